@@ -1,0 +1,1 @@
+"""Uncertainty for surveyors and metrologists."""

@@ -1,0 +1,1 @@
+"""The field book, set reduction and traverse closure. Ends in a network."""

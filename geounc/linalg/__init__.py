@@ -1,0 +1,1 @@
+"""Sparse Cholesky factorisation and selected inverse. Knows nothing of surveying."""

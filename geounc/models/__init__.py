@@ -1,0 +1,1 @@
+"""Total-station models: plain functions of numbers, quantities or uncertain values."""

@@ -1,0 +1,1 @@
+"""Points and observations, equations, starting values, datum, adjustment and statistics."""

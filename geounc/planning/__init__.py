@@ -1,0 +1,1 @@
+"""A design, its lines of sight and its optimisation. Ends in a network."""

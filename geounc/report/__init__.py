@@ -1,0 +1,1 @@
+"""Terminal, HTML, plots and exports. Computes nothing."""

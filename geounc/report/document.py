@@ -1,0 +1,45 @@
+"""A report's content, apart from its look. The terminal and HTML both render these blocks."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+    tone: Literal["plain", "good", "bad", "note"] = "plain"
+
+
+@dataclass(frozen=True)
+class Facts:
+    """Labelled values, one to a line."""
+
+    rows: Sequence[tuple[str, str]]
+
+
+@dataclass(frozen=True)
+class Table:
+    """Formatted cells. Put the rows that matter most first: a long table is cut short."""
+
+    headers: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    text_columns: int = 1  # this many columns from the left hold text, the rest numbers
+    marked: frozenset[int] = frozenset()  # rows that need attention
+    omitted: int = 0  # rows that were not even formatted
+
+
+@dataclass(frozen=True)
+class Bars:
+    """A budget: each source's name, formatted contribution and share of the variance (0 to 1)."""
+
+    rows: Sequence[tuple[str, str, float]]
+
+
+Block = Paragraph | Facts | Table | Bars
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    blocks: list[Block] = field(default_factory=list)

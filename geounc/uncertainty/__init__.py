@@ -1,0 +1,1 @@
+"""The general propagator, budgets, Monte Carlo and fits. Knows nothing of surveying."""

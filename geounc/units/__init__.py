@@ -1,0 +1,1 @@
+"""Numbers, units and angles as people write them."""

@@ -27,6 +27,10 @@ class Sighting:
     ppm: float | None = None
     prism_constant: float | None = None
     corrected: bool = True
+    # The reading is an azimuth on the job's own north, rather than on an arbitrary circle.
+    is_azimuth: bool = False
+    # Computed by the instrument from a pointing nearby and offsets that were typed in.
+    is_offset: bool = False
 
 
 @dataclass(slots=True)
@@ -71,7 +75,7 @@ class ListedPoint:
     east: float | None = None
     north: float | None = None
     height: float | None = None
-    role: str = ""  # "fixed", "datum", or blank for a new point
+    role: str = ""  # "fixed", "fixed-plane", "fixed-height", "datum", or blank for a new point
     u_east: float | None = None  # with these the point is weighted control
     u_north: float | None = None
     u_height: float | None = None

@@ -1,0 +1,1 @@
+"""Instrument downloads: one module per format, each giving a field book."""

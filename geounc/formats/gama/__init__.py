@@ -1,0 +1,1 @@
+"""The gama-local XML format of GNU Gama."""

@@ -1,0 +1,1 @@
+"""Starting values for points that have no coordinates."""

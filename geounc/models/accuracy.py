@@ -7,6 +7,9 @@ from typing import Literal
 Centring = Literal["per-setup", "forced", "independent"]
 DistanceRule = Literal["linear", "quadrature"]
 
+EARTH_RADIUS = 6_378_000.0  # metres: the mean radius of curvature near 45° of latitude
+REFRACTION = 0.13  # the coefficient k where none is stated
+
 
 @dataclass(frozen=True, slots=True)
 class Accuracy:
@@ -14,7 +17,8 @@ class Accuracy:
 
     ``direction``, ``zenith`` and ``angle`` hold for one two-face set. Centring is per horizontal
     axis. ``height`` serves instrument and target heights alike. ``atmosphere`` is relative to the
-    distance, and ``refraction`` is the uncertainty of the coefficient k.
+    distance, and ``refraction`` is the uncertainty of the coefficient k. ``levelling`` holds
+    for a line of one kilometre.
     """
 
     direction: float = 0.0
@@ -30,9 +34,25 @@ class Accuracy:
     refraction: float = 0.0
     centring: Centring = "per-setup"
     name: str = ""
+    levelling: float = 0.0
 
     def distance(self, length: float) -> float:
         """The distance meter's own standard deviation over a line of this length."""
         if self.distance_rule == "quadrature":
             return math.hypot(self.distance_constant, self.distance_ratio * length)
         return self.distance_constant + self.distance_ratio * length
+
+    def unstated(self) -> list[str]:
+        """The sources that are zero, as budgets name them."""
+        sources = {
+            "direction": self.direction,
+            "zenith": self.zenith,
+            "distance": self.distance_constant + self.distance_ratio,
+            "instrument centring": self.instrument_centring,
+            "target centring": self.target_centring,
+            "instrument height": self.height,
+            "target height": self.height,
+            "atmosphere": self.atmosphere,
+            "refraction": self.refraction,
+        }
+        return [name for name, size in sources.items() if size == 0]

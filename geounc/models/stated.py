@@ -3,15 +3,12 @@
 import contextlib
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from geounc.errors import InputError
 from geounc.units.text import Kind, parse_si_with_uncertainty
 
-if TYPE_CHECKING:
-    from typing import Any
-
-Figure: TypeAlias = "str | float | Any"
+Figure: TypeAlias = Any  # text, a number, a pint quantity or an uncertain value
 
 
 class Stated(NamedTuple):

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from geounc.errors import place
 from geounc.models.accuracy import Accuracy
 from geounc.network.tables import Presentation
 
@@ -19,6 +20,7 @@ class Sighting:
     height_difference: float | None = None  # tilting axis to prism, as the instrument gave it
     target_height: float | None = None
     set: int | None = None  # where the file numbers its sets
+    face: int | None = None  # 1 or 2 where the file flags it, which serves without a zenith angle
     circle: int = 0  # changes within a station record when the circle is reset
     hz_offset: float = 0.0  # add to ``hz`` to bring it onto the circle of the other readings
     is_backsight: bool = False
@@ -92,5 +94,9 @@ class FieldBook:
     setups: list[StationRecord] = field(default_factory=list)
     levellings: list[Levelling] = field(default_factory=list)
     points: list[ListedPoint] = field(default_factory=list)
+    states_roles: bool = False  # the point list has a role column
     presentation: Presentation = field(default_factory=Presentation)
     warnings: list[str] = field(default_factory=list)  # each starts with file:line
+
+    def warn(self, line: int, message: str) -> None:
+        self.warnings.append(f"{place(self.file, line)}: {message}")

@@ -36,3 +36,8 @@ class ReadOptions:
             if value is not None and value not in choices:
                 listed = ", ".join(f'"{each}"' for each in choices)
                 raise InputError(f'{key} "{value}" is unknown. Use one of {listed}.')
+
+    @property
+    def stated_foot(self) -> str | None:
+        """The foot that a file means by "feet", if the user has said."""
+        return self.foot or (self.length_unit if self.length_unit != "m" else None)

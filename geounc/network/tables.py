@@ -89,6 +89,10 @@ class Observations:
     def __len__(self) -> int:
         return len(self.kind)
 
+    @property
+    def ends(self) -> tuple[Indices, Indices, Indices]:
+        return self.station, self.target, self.backsight
+
     def take(self, rows: Indices | Mask) -> Self:
         return replace(self, **{each.name: getattr(self, each.name)[rows] for each in fields(self)})
 
@@ -159,3 +163,7 @@ class NetworkTables:
         ends = (table.backsight[row], table.station[row], table.target[row])
         names = "-".join(self.points.names[end] for end in ends if end != NONE)
         return f"{Kind(table.kind[row]).label.replace('_', ' ')} {names}"
+
+    def locate(self, row: int) -> str:
+        """An observation with its place, to open a message."""
+        return ": ".join(filter(None, (self.place(row), self.describe(row))))

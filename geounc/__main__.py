@@ -1,0 +1,5 @@
+"""``python -m geounc`` runs the command."""
+
+from geounc.cli.main import main
+
+main()

@@ -1,0 +1,39 @@
+"""What every command prints: results to standard output, the rest to standard error."""
+
+import sys
+from collections.abc import Callable, Mapping, Sequence
+from typing import Annotated, Any
+
+import typer
+
+from geounc.report.document import Section
+from geounc.report.encoding import encode_json, printable
+
+JsonFlag = Annotated[bool, typer.Option("--json", help="Print JSON, in metres and gon.")]
+
+_WARNINGS_SHOWN = 20
+
+
+def complain(level: str, message: str) -> None:
+    print(f"{level}: {printable(message, sys.stderr.encoding)}", file=sys.stderr)
+
+
+def emit(
+    json_output: bool,
+    document: Callable[[], Mapping[str, Any]],
+    sections: Callable[[], list[Section]],
+    warnings: Sequence[str],
+) -> None:
+    """Print the warnings, then the result in the form that was asked for."""
+    for warning in warnings[:_WARNINGS_SHOWN]:
+        complain("warning", warning)
+    if len(warnings) > _WARNINGS_SHOWN:
+        complain("warning", f"{len(warnings) - _WARNINGS_SHOWN} more; --json lists them all.")
+    if json_output:
+        sys.stdout.flush()
+        sys.stdout.buffer.write(encode_json(document(), warnings))
+        sys.stdout.buffer.flush()
+    else:
+        from geounc.report.terminal import print_sections
+
+        print_sections(sections(), sys.stdout)

@@ -1,0 +1,167 @@
+"""The variance of every element of a result, without forming an n × n matrix."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from geounc.uncertainty.graph import (
+    Entries,
+    Floats,
+    Node,
+    RunningSum,
+    Shape,
+    Terms,
+    ancestry,
+    as_node,
+    join,
+)
+from geounc.uncertainty.inputs import WORKING_SIZE, Correlated, Independent, Sparse, pieces
+from geounc.uncertainty.jacobian import Columns, gradient, outer, sparse, sweep
+
+_MAX_HUB_ELEMENTS = 2000
+
+
+def variance(terms: Terms, shape: Shape) -> Any:
+    """u² by the law of propagation of uncertainty: a float, or an array of this shape."""
+    total: Any = np.zeros(shape) if shape else 0.0
+    for node, coefficient in terms.items():
+        if type(node) is not Independent:
+            break
+        contribution = coefficient * node.uncertainty
+        contribution *= contribution
+        total += contribution
+    else:
+        return total
+    if not shape:
+        return sum((block_variance(*each) for each in gradient(terms).items()), 0.0)
+    return _array_variance(as_node(terms, shape)).reshape(shape)
+
+
+def block_variance(block: Any, derivatives: Any) -> float:
+    """What one block of inputs adds to the variance of a scalar."""
+    if not block.shape:
+        return float((derivatives * block.uncertainty) ** 2)
+    _, columns, values = derivatives
+    if isinstance(block, Independent) or len(columns) < 2:
+        return float(np.square(values * block.uncertainty_at(columns)).sum())
+    if isinstance(block, Correlated):
+        return float(np.square(values @ block.factor[columns]).sum())
+    return float(block.variances(sparse(derivatives, (1, block.size)))[0])
+
+
+def row_pieces(node: Node) -> Iterator[tuple[slice, Sparse, Columns]]:
+    """The Jacobian of a node, a few rows at a time if the rows may be long."""
+    family = ancestry([node])
+    widest = max(each.width for each in family)
+    scalars = sum(not each.shape for each in family)
+    inputs = sum(each.size for each in family if not each.depth)
+    for span in pieces(node.size, max(inputs, widest) if widest > 8 else scalars + widest):
+        columns = Columns()
+        entries = columns.derivatives(node, np.arange(span.start, span.stop))
+        yield span, columns.matrix(entries, span.stop - span.start), columns
+
+
+def _array_variance(node: Node) -> Floats:
+    """Expand what stays sparse. A hub is a node that would not, such as the mean in x − mean(x)."""
+    columns, parts, hubs = Columns(), [], {}
+    for each, entries in sweep(node, np.arange(node.size), stop_at_wide=True).items():
+        if not each.depth:
+            parts.append(columns.place(each, entries))
+        elif each.shape:
+            hubs[each] = entries
+        else:
+            row = columns.flatten(gradient({each: 1.0}))
+            if len(row.rows) > 8 and len(row.rows) * len(entries.rows) > WORKING_SIZE // 8:
+                hubs[each] = entries
+            else:
+                parts.append(outer(entries, row))
+    direct = join(parts)
+    if not hubs:
+        return columns.variances(columns.matrix(direct, node.size))
+    for method in (_through_few_elements, _through_running_sum):
+        result = method(node.size, direct, hubs, columns)
+        if result is not None:
+            return np.maximum(result, 0)
+    return np.concatenate([own.variances(rows) for _, rows, own in row_pieces(node)])
+
+
+def _through_few_elements(
+    count: int, direct: Entries, hubs: dict[Node, Entries], columns: Columns
+) -> Floats | None:
+    """The variances for J = D + U G, where G holds the derivatives of the few hub elements."""
+    used = {hub: np.unique(entries.columns, return_inverse=True) for hub, entries in hubs.items()}
+    if sum(len(elements) for elements, _ in used.values()) > min(_MAX_HUB_ELEMENTS, count // 4 + 8):
+        return None
+    weight_parts, hub_parts, size = [], [], 0
+    for hub, (elements, slots) in used.items():
+        weight_parts.append(Entries(hubs[hub].rows, slots + size, hubs[hub].values))
+        rows, inner, values = columns.derivatives(hub, elements)
+        hub_parts.append(Entries(rows + size, inner, values))
+        size += len(elements)
+    weights = sparse(join(weight_parts), (count, size))
+    near, far = columns.matrix(direct, count), columns.matrix(join(hub_parts), size)
+    among_hubs = columns.covariance(far, far)
+    result = columns.variances(near)
+    for span in pieces(count, size):
+        mixed = 2 * columns.covariance(near[span], far) + weights[span] @ among_hubs
+        result[span] += weights[span].multiply(mixed).sum(axis=1)
+    return result
+
+
+def _whitened(matrix: Sparse, columns: Columns) -> Entries:
+    """Derivatives by independent inputs of unit variance, which replace the correlated ones."""
+    own = columns.standardised(matrix).tocoo()
+    parts = [Entries(own.row, own.col, own.data).select(own.data != 0)]
+    for block, part in columns.joint_parts(matrix):
+        assert isinstance(block, Correlated)
+        mixed = (part @ type(part)(block.factor)).tocoo()
+        parts.append(Entries(mixed.row, mixed.col + columns.starts[block], mixed.data))
+    rows, inner, values = join(parts)
+    return Entries(rows.astype(np.intp), inner.astype(np.intp), values)
+
+
+def _through_running_sum(
+    count: int, direct: Entries, hubs: dict[Node, Entries], columns: Columns
+) -> Floats | None:
+    """The variances in linear time when each element takes one element of one cumulative sum.
+
+    An input's total coefficient changes only where the summed array depends on it, so the
+    variance is the cumulative sum of the changes in the squared coefficients.
+    """
+    (hub, taken), *others = hubs.items()
+    if others or not isinstance(hub, RunningSum) or (np.diff(taken.rows) == 0).any():
+        return None
+    family = ancestry([hub.parent])
+    if any(each.width > 8 for each in family):
+        return None
+    summed = columns.derivatives(hub.parent)
+    if not all(isinstance(block, Independent | Correlated) for block in columns.starts):
+        return None
+    steps = _whitened(columns.matrix(summed, hub.size), columns)
+    near = _whitened(columns.matrix(direct, count), columns)
+    result = np.zeros(count) + np.bincount(near.rows, near.values**2, count)
+    if not len(steps.rows):
+        return result
+    steps = steps.select(np.lexsort((steps.rows, steps.columns)))
+    keys = steps.columns * hub.size + steps.rows
+    totals = _restarting_sum(steps.values, keys // hub.width)
+    changes = np.bincount(steps.rows, steps.values * (2 * totals - steps.values), hub.size)
+    hub_variance = changes.reshape(hub.shape).cumsum(axis=-1).ravel()
+    weight, element = np.zeros(count), np.zeros(count, np.intp)
+    weight[taken.rows], element[taken.rows] = taken.values, taken.columns
+    # The inputs that an element has both directly and through the sum give a cross term.
+    wanted = near.columns * hub.size + element[near.rows]
+    last = np.searchsorted(keys, wanted, side="right") - 1
+    shared = (last >= 0) & (keys[last] // hub.width == wanted // hub.width)
+    cross = np.bincount(near.rows, near.values * totals[last] * shared, count)
+    return np.asarray(result + 2 * weight * cross + weight**2 * hub_variance[element])
+
+
+def _restarting_sum(values: Floats, groups: Any) -> Floats:
+    """Cumulative sums within runs of equal group, by doubling, so that runs share no rounding."""
+    totals, step = values.copy(), 1
+    while (same := groups[step:] == groups[:-step]).any():
+        totals[step:] += totals[:-step] * same
+        step *= 2
+    return totals

@@ -52,6 +52,7 @@ class StationRecord:
     scale_factor: float | None = None  # stated by the file, not applied to the readings
     accuracy: Accuracy | None = None  # where the file states the instrument's
     instrument: str = ""
+    unnamed: list[Sighting] = field(default_factory=list)  # pointings at no named target
 
 
 @dataclass(slots=True)

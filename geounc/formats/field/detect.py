@@ -1,24 +1,106 @@
 """Any field file or point list, recognised by its content."""
 
 import os
+from itertools import islice
 
 from geounc.errors import InputError
 from geounc.fieldwork.book import FieldBook
+from geounc.formats.field import review
+from geounc.formats.field.gsi import Gsi
+from geounc.formats.field.gts7 import Gts7
+from geounc.formats.field.jobxml import JobXml
+from geounc.formats.field.landxml import LandXml
+from geounc.formats.field.m5 import M5
+from geounc.formats.field.nikon import Nikon
+from geounc.formats.field.recorder import LineRecorder
+from geounc.formats.field.rw5 import Rw5
+from geounc.formats.field.sdr import Sdr
 from geounc.formats.options import ReadOptions
 from geounc.formats.source import decode, read_bytes, split_lines
+from geounc.formats.tabular.delimited import header_delimiter, looks_like_table
 from geounc.formats.tabular.reader import NO_HEADER, read_csv, read_xlsx
+from geounc.formats.values import quoted
+from geounc.formats.xml import read_tree, root_name
+
+_LINE_FORMATS: tuple[type[LineRecorder], ...] = (M5, Gsi, Sdr, Rw5, Nikon, Gts7)
+_XML_FORMATS: dict[str, type[JobXml | LandXml]] = {"JOBFile": JobXml, "LandXML": LandXml}
+_KNOWN = ", ".join(each.format for each in (*_LINE_FORMATS, JobXml, LandXml)) + ", CSV and xlsx"
+_SAMPLE_LINES = 2000
+_SAMPLE_WIDTH = 200
+_OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 
 
 def read_field_file(path: str | os.PathLike[str], options: ReadOptions | None = None) -> FieldBook:
+    """The observations and points of a file. One that has neither is an error."""
     options = options or ReadOptions()
-    data, file = read_bytes(path), str(path)
-    if data.startswith(b"PK"):
-        return read_xlsx(data, file, options)
-    book = read_csv(split_lines(decode(data, file, options.encoding)), file, options)
-    if book is None:
-        raise InputError(f"{file}: {NO_HEADER}")
+    book = _read(read_bytes(path), str(path), options)
+    if not (book.setups or book.levellings or book.points):
+        raise no_observations(book)
+    review.name_stations(book, options.station)
+    review.warn_of_steep_sights(book)
     return book
 
 
 def read_point_list(path: str | os.PathLike[str], options: ReadOptions | None = None) -> FieldBook:
-    return read_field_file(path, options)
+    """Like ``read_field_file``, for a file that must hold points."""
+    book = read_field_file(path, options)
+    if not book.points:
+        raise InputError(
+            f"{book.file}: the file holds observations but no points. "
+            "A point list has the columns point,east,north,height,role."
+        )
+    return book
+
+
+def no_observations(book: FieldBook) -> InputError:
+    """The error for a book with nothing to adjust, with the first thing that was left out."""
+    stored = f", only {len(book.points)} stored points" if book.points else ""
+    cause = book.warnings[0] if book.warnings else "Check that the raw readings were exported."
+    return InputError(
+        f"{book.file}: this {book.format} file holds no observations{stored}. {cause}"
+    )
+
+
+def _read(data: bytes, file: str, options: ReadOptions) -> FieldBook:
+    if data.startswith(b"PK\x03\x04"):
+        return read_xlsx(data, file, options)
+    if data.startswith(_OLD_OFFICE):
+        raise InputError(f"{file}: this is an xls or a protected workbook. Save it as plain xlsx.")
+    root = root_name(data)
+    if root in _XML_FORMATS:
+        return _XML_FORMATS[root](file, options).read(read_tree(data, file))
+    if root not in (None, "STX"):
+        raise InputError(f"{file}: XML with the root {quoted(root)} is not JobXML or LandXML.")
+    guesses: list[str] = []
+    book = _read_text(split_lines(decode(data, file, options.encoding, guesses)), file, options)
+    if guesses and not review.is_ascii(book):
+        book.warnings += guesses
+    return book
+
+
+def _read_text(lines: list[str], file: str, options: ReadOptions) -> FieldBook:
+    filled = (line[:_SAMPLE_WIDTH] for line in lines if line.strip())
+    sample = list(islice(filled, _SAMPLE_LINES))
+    if not sample:
+        raise InputError(f"{file}: the file is empty, so it holds no observations.")
+    if recorder := _line_format(sample, options):
+        return recorder(file, options).read(lines)
+    if book := read_csv(lines, file, options):
+        return book
+    if looks_like_table(lines):
+        raise InputError(f"{file}: {NO_HEADER} The formats read are {_KNOWN}.")
+    raise InputError(f"{file}: the format is not recognised. Those read are {_KNOWN}.")
+
+
+def _line_format(sample: list[str], options: ReadOptions) -> type[LineRecorder] | None:
+    """The format that most lines look like. A table's rows may do so by chance."""
+    hits = {
+        each: [index for index, line in enumerate(sample) if each.signature.match(line)]
+        for each in _LINE_FORMATS
+    }
+    best = max(_LINE_FORMATS, key=lambda each: len(hits[each]))
+    count = len(hits[best])
+    needed = len(sample) / 2 if options.columns and best is not Rw5 else min(3, len(sample) / 10)
+    if count < needed or not count or header_delimiter(sample[: hits[best][0]]):
+        return None
+    return best

@@ -1,6 +1,7 @@
 """Text tables, whichever of comma, semicolon, tab, bar or blanks parts their cells."""
 
 import csv
+import re
 from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import TYPE_CHECKING
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 # On a tie the earlier wins, as the later ones also occur inside cells.
 _DELIMITERS = "\t;|, "
 _LONGEST_HEADER = 10_000
+_UNIT_GAP = re.compile(r"(?<=[A-Za-z]) (?=[(\[][\w°-]{1,6}[)\]])")
 
 
 def read_delimited(lines: list[str], book: FieldBook, options: ReadOptions) -> list[Table]:
@@ -42,9 +44,10 @@ def header_delimiter(lines: list[str]) -> str | None:
     """The delimiter that makes the fullest header of an early line."""
     best, most = None, 0
     for delimiter in _DELIMITERS:
-        header = next(filter(None, map(header_in, _sample(lines, delimiter))), None)
-        if header and len(header.columns) > most:
-            best, most = delimiter, len(header.columns)
+        for cells in _sample(lines, delimiter):
+            header = header_in(cells, delimiter)
+            if header and len(header.columns) > most:
+                best, most = delimiter, len(header.columns)
     return best
 
 
@@ -65,7 +68,7 @@ def _sample(lines: list[str], delimiter: str) -> Iterator[list[str]]:
 
 def _reader(lines: Iterable[str], delimiter: str) -> "Reader":
     if delimiter == " ":
-        lines = (line.replace("\t", " ").strip() for line in lines)
+        lines = (_UNIT_GAP.sub("", " ".join(line.split())) for line in lines)
     return csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
 
 

@@ -16,10 +16,14 @@ TITLE_ROWS = 100
 WIDEST_ROW = 256
 
 
-def header_in(cells: list[str]) -> Header | None:
+def header_in(cells: list[str], delimiter: str) -> Header | None:
     if not 2 <= len(cells) <= WIDEST_ROW or sum(map(looks_numeric, cells)) > len(cells) // 3:
         return None
-    return read_header(cells)
+    header = read_header(cells)
+    # A sentence, too, is words between blanks, and may mention points and heights.
+    if header and delimiter == " " and 3 * len(header.unread) >= len(cells):
+        return None
+    return header
 
 
 def holds_data(header: Header, cells: list[str]) -> bool:
@@ -37,7 +41,8 @@ def find_tables(
 ) -> list[Table]:
     """Split rows, none of them empty, into tables. A further header starts a further table."""
     rows = list(rows)
-    start = next((i for i, row in enumerate(rows[:TITLE_ROWS]) if header_in(row[1])), None)
+    early = enumerate(rows[:TITLE_ROWS])
+    start = next((i for i, (_, cells) in early if header_in(cells, delimiter)), None)
     tables: list[Table] = []
     if start is None and options.columns:
         header = stated_header(options.columns)
@@ -48,7 +53,7 @@ def find_tables(
         return []
     for line, cells in rows[start:]:
         is_data = bool(tables) and holds_data(tables[-1].header, cells)
-        if not is_data and (found := header_in(cells)):
+        if not is_data and (found := header_in(cells, delimiter)):
             tables.append(Table(book, options, found, line, delimiter))
         else:
             _add_row(tables[-1], line, cells, is_data)

@@ -2,7 +2,6 @@
 
 import math
 import re
-from statistics import median
 
 from geounc.errors import InputError
 from geounc.fieldwork.book import Sighting, StationRecord
@@ -36,7 +35,6 @@ class SightingRows:
         self._check_columns()
         table.read_rows(self._read_row)
         table.book.setups += [setup for setup in self.setups if setup.sightings]
-        self._warn_of_zeniths()
         self._warn_of_packed_look()
 
     def _check_columns(self) -> None:
@@ -141,24 +139,6 @@ class SightingRows:
                 is_backsight=True,
             )
         )
-
-    def _warn_of_zeniths(self) -> None:
-        """Most sights are nearly level, which shows a wrong unit or a wrong zero."""
-        zeniths = [s.zenith for setup in self.setups for s in setup.sightings if s.zenith]
-        if len(zeniths) < 3:
-            return
-
-        def tilt(factor: float) -> float:
-            return median(abs(math.degrees(z * factor) % 180 - 90) for z in zeniths)
-
-        other, factor = ("degrees", 10 / 9) if self.table.angle_unit == "gon" else ("gon", 0.9)
-        if tilt(1) > 75:
-            advice = "If they count from the horizon, convert them to zenith angles."
-        elif tilt(1) > 6 and tilt(factor) < 2:
-            advice = f"In {other} they would be level: check angle_unit."
-        else:
-            return
-        self.table.book.warn(self.table.line, f"most zenith angles are steep. {advice}")
 
     def _warn_of_packed_look(self) -> None:
         table = self.table

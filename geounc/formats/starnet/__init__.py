@@ -1,0 +1,1 @@
+"""STAR*NET data files and project files."""

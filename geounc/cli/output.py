@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from geounc.report.document import Section
-from geounc.report.encoding import encode_json, printable
+from geounc.report.encoding import json_pieces, printable
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print JSON, in metres and gon.")]
 
@@ -31,7 +31,7 @@ def emit(
         complain("warning", f"{len(warnings) - _WARNINGS_SHOWN} more; --json lists them all.")
     if json_output:
         sys.stdout.flush()
-        sys.stdout.buffer.write(encode_json(document(), warnings))
+        sys.stdout.buffer.writelines(json_pieces(document(), warnings))
         sys.stdout.buffer.flush()
     else:
         from geounc.report.terminal import print_sections

@@ -1,14 +1,14 @@
 """Gets a network to a first solution: finds starting values, and sheds what cannot be solved."""
 
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
 from geounc.errors import InputError, NetworkError
 from geounc.network.diagnosis import Undetermined
-from geounc.network.equations import COORDINATES
 from geounc.network.iteration import Fit, Progress, Solver
-from geounc.network.selection import Selection, listed, needed_coordinates
+from geounc.network.selection import UNOBSERVED, Selection, listed, needed_coordinates
 from geounc.network.system import Model
 from geounc.network.tables import Floats, Mask, Role
 
@@ -62,7 +62,7 @@ class Attempt:
         while True:
             selection.prune()
             if first_trouble and not selection.has_work():
-                raise NetworkError(first_trouble.explain(names, everything=True))
+                raise NetworkError(first_trouble.explain(names))
             self._check_remainder()
             model = Model(selection.tables, selection.used, selection.adjusted)
             datum = selection.roles == Role.DATUM
@@ -71,10 +71,9 @@ class Attempt:
                 return self.solver.iterate(self.solver.start(selection.coordinates), limit)
             except Undetermined as trouble:
                 if (trouble.moving.any(axis=1) == selection.adjusted.any(axis=1)).all():
-                    raise NetworkError(trouble.explain(names, everything=True)) from None
+                    raise NetworkError(trouble.explain(names)) from None
                 first_trouble = first_trouble or trouble
-                selection.warnings.append(trouble.explain(names, everything=False))
-                selection.give_up(trouble.moving, f"it can {trouble.motion}")
+                selection.give_up(trouble.moving, f"it can {trouble.motion}; {trouble.fix}")
 
     def _check_remainder(self) -> None:
         selection, tables = self.selection, self.selection.tables
@@ -84,15 +83,13 @@ class Attempt:
         hopeless = selection.undetermined and not selection.adjusted.any()
         if selection.used.any() and not hopeless:
             return
-        causes = [f"{tables.points.names[p]}: {why}" for p, why in selection.undetermined.items()]
-        causes = [why for why in causes if "not observed" not in why][:3]
-        rows = [
-            row for row in selection.left_out if tables.observations.kind[row] not in COORDINATES
-        ]
-        causes += [
-            f"{tables.locate(row)} is left out: {selection.left_out[row]}" for row in rows[:2]
+        names = tables.points.names
+        lost = [(p, why) for p, why in selection.undetermined.items() if UNOBSERVED not in why]
+        causes = [f"{names[point]}: {why}." for point, why in lost[:3]] or [
+            f"{tables.locate(row)} is left out: {why}."
+            for row, why in islice(selection.left_out.items(), 2)
         ]
         raise NetworkError(
-            f"No point can be determined. {'. '.join(causes)}. "
+            f"No point can be determined. {' '.join([*selection.warnings, *causes])} "
             "Add observations or control, or bring those points into the adjustment."
         )

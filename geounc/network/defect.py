@@ -19,7 +19,7 @@ from geounc.network.tables import Floats, Indices
 _SUSPECT_PIVOT = 1e-9
 _LOST_PIVOT = 1e-15
 _UNRESISTED = 1e-10  # relative change in the equations under a motion that counts as none
-_UNRESISTED_WEIGHTED = 3e-9
+_UNRESISTED_WEIGHTED = 1e-9
 
 
 @dataclass(frozen=True)
@@ -54,20 +54,31 @@ def null_space(factor: Cholesky, held: Indices) -> Floats:
 def find_defect(system: System, analysis: Analysis, coordinates: Floats) -> tuple[Defect, Cholesky]:
     whole, free_parts = _whole_motions(system, coordinates)
     factor = factorise(system, analysis, whole, _SUSPECT_PIVOT)
-    if not len(factor.held):
-        return Defect(whole, 0, free_parts), factor
-
-    suspects = np.concatenate([whole, factor.held])
-    root = np.sqrt(_stiffness(system))
-    basis = null_space(factor, suspects) / root[suspects]
-    strain = np.sqrt(system.weight.diagonal())[:, None] * (system.design @ basis)
-    resistance, combinations = _singular_values(strain)
-    count = max(int((resistance < _UNRESISTED_WEIGHTED).sum()), len(whole))
-    free = combinations[len(suspects) - count :]
-    held = suspects[_most_independent(free.T)]
-    factor = factorise(system, analysis, held)
-    held = np.concatenate([held, factor.held])
+    root = np.sqrt(_stiffness(system))[:, None]
+    held = whole
+    if len(factor.held):
+        suspects = null_space(factor, np.concatenate([whole, factor.held]))
+        held = _most_independent(_unstrained(system, suspects, root, at_least=len(whole)))
+        factor = factorise(system, analysis, held)
+    # Rounding can make a sound-looking pivot of a zero one. Inverse iteration still finds it.
+    probe = np.cos(np.arange(len(root)) ** 2)[:, None]
+    while len(root):
+        held = np.concatenate([held, factor.held])
+        softest = factor.solve(root**2 * factor.solve(root * probe))
+        if not len(missed := _most_independent(_unstrained(system, softest, root))):
+            break
+        held = np.concatenate([held, missed])
+        factor = factorise(system, analysis, held)
     return Defect(held, len(held) - len(whole), free_parts), factor
+
+
+def _unstrained(system: System, motions: Floats, root: Floats, at_least: int = 0) -> Floats:
+    """The combinations of motions that strain no observation, scaled by ``root`` stiffness."""
+    basis = np.linalg.qr(root * motions)[0]
+    strain = np.sqrt(system.weight.diagonal())[:, None] * (system.design @ (basis / root))
+    resistance, combinations = _singular_values(strain)
+    count = max(int((resistance < _UNRESISTED_WEIGHTED).sum()), at_least)
+    return basis @ combinations[len(resistance) - count :].T
 
 
 def _stiffness(system: System) -> Floats:

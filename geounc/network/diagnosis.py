@@ -17,10 +17,10 @@ class Undetermined(Exception):  # noqa: N818  a signal within the package, not a
         super().__init__(motion)
         self.moving, self.motion, self.fix = moving, motion, fix
 
-    def explain(self, names: list[str], everything: bool) -> str:
+    def explain(self, names: list[str]) -> str:
         points = listed(names[point] for point in np.flatnonzero(self.moving.any(axis=1)))
-        subject = "The network" if everything else points
-        return f"{subject} can {self.motion}. {self.fix}" + everything * f" It concerns {points}."
+        fix = self.fix[0].upper() + self.fix[1:]
+        return f"The network can {self.motion}. {fix}. This leaves {points} undetermined."
 
 
 def diagnose(
@@ -50,24 +50,26 @@ def diagnose(
     found: dict[str, str] = {}
     shifts = any(is_free(whole[:, axis], []) is not None for axis in _SHIFTS)
     if shifts:
-        found["shift"] = "Fix a point"
+        found["shift"] = "fix a point"
     if is_free(whole[:, motions.SHIFT_UP], []) is not None:
-        found["shift in height"] = "Fix a height"
+        found["shift in height"] = "fix a height"
     if (amounts := is_free(whole[:, motions.ROTATION], _SHIFTS)) is not None:
         pivot = centre[:2] + np.array([amounts[1], -amounts[0]])
         gaps = np.nan_to_num(np.linalg.norm(coordinates[:, :2] - pivot, axis=1), nan=np.inf)
         about = f" about {names[gaps.argmin()]}" if gaps.min() < 1e-3 and not shifts else ""
-        found[f"rotate{about}"] = "Fix a second point, add an azimuth"
+        found[f"rotate{about}"] = "fix a second point, add an azimuth"
     others = [*_SHIFTS, motions.SHIFT_UP]
     if is_free(whole[:, motions.SCALE], [*others, motions.STRETCH_UP]) is not None:
-        found["change its scale"] = "Fix a second point, add a distance"
+        found["change its scale"] = "fix a second point, add a distance"
     for tilt, other in (
         (motions.TILT_EAST, motions.TILT_NORTH),
         (motions.TILT_NORTH, motions.TILT_EAST),
     ):
         if is_free(whole[:, tilt], [*others, other, motions.ROTATION]) is not None:
-            found["tilt"] = "Fix more heights, add zenith angles"
+            found["tilt"] = "fix more heights, add zenith angles"
     if not found:
-        return Undetermined(moving, "move against the rest", "Add observations that brace them.")
-    steps = ", ".join(dict.fromkeys(", ".join(found.values()).lower().split(", ")))
-    return Undetermined(moving, " and ".join(found), f"{steps.capitalize()}, or use --free.")
+        return Undetermined(moving, "move against the rest", "add observations that brace it")
+    steps = ", ".join(dict.fromkeys(", ".join(found.values()).split(", ")))
+    *first, last = found
+    motion = f"{', '.join(first)} and {last}" if first else last
+    return Undetermined(moving, motion, f"{steps}, or use --free")

@@ -18,7 +18,7 @@ from geounc.network.tables import NONE, Floats, Kind, Mask
 Progress = Callable[[str], None]
 
 _SETTLED_METRES = 1e-6
-_SETTLED_SIGMAS = 1e-5
+_SETTLED_SIGMAS = 1e-5  # per unknown; where points are uncertain by metres, rounding exceeds 1 µm
 _UNDAMPED_ITERATIONS = 8
 
 
@@ -85,7 +85,9 @@ class Solver:
             change = system.design @ step
             size = float(np.sqrt(abs(change @ (system.weight @ change))))
             shift = float(np.abs(step[: self.model.unknowns.coordinate_count]).max(initial=0))
-            settled = size < _SETTLED_SIGMAS or (shift < _SETTLED_METRES and iteration > 1)
+            settled = size < _SETTLED_SIGMAS * len(step) ** 0.5 or (
+                shift < _SETTLED_METRES and iteration > 1
+            )
             if iteration > _UNDAMPED_ITERATIONS and size > 0.9 * previous_size:
                 damping = max(damping / 2, 1 / 16)
             previous_size = size

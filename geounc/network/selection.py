@@ -10,6 +10,7 @@ from geounc.network.tables import NONE, Floats, Indices, Kind, Mask, NetworkTabl
 
 _PARTS = ("position", "position", "height")
 _SAME_SPOT = 1e-6
+UNOBSERVED = "no usable observation reaches it"
 
 
 def listed(names: Iterable[str], most: int = 8) -> str:
@@ -43,6 +44,7 @@ class Selection:
         self.warnings: list[str] = []
         self.coordinates = points.coordinates.copy()
         self.roles = np.column_stack([points.plane_role, points.plane_role, points.height_role])
+        self.leave_out(np.isinf(tables.observations.sigma), lambda _: "the file gives it no weight")
         needed = needed_coordinates(tables, self.used)
         automatic = self.roles == Role.AUTO
         self.roles[automatic] = np.where(needed, Role.NEW, Role.OUTSIDE)[automatic]
@@ -80,12 +82,13 @@ class Selection:
 
     def prune(self) -> None:
         """Remove what cannot contribute or be determined, as far as each point alone shows."""
+        self._give_up_unobserved()
         self.give_up(np.isnan(self.coordinates), "the observations lead to no starting value")
         self._leave_out_coincident()
         while True:
             changes = (
                 self._leave_out_lone_directions(),
-                self.give_up(~needed_coordinates(self.tables, self.used), "it is not observed"),
+                self._give_up_unobserved(),
                 self.give_up(self._loose_coordinates(), "too few observations reach it"),
             )
             if not any(changes):
@@ -108,6 +111,9 @@ class Selection:
         """Whether anything but observed coordinates is left to move a point."""
         relative = self.used & ~self.tables.observations.of_kind(*COORDINATES)
         return bool((needed_coordinates(self.tables, relative) & self.adjusted).any())
+
+    def _give_up_unobserved(self) -> bool:
+        return self.give_up(~needed_coordinates(self.tables, self.used), UNOBSERVED)
 
     def _free_all(self, needed: Mask) -> None:
         taking_part = self.roles != Role.OUTSIDE

@@ -14,13 +14,13 @@ from geounc.network.iteration import Fit
 from geounc.network.precision import Precision
 from geounc.network.selection import Selection
 from geounc.network.statistics import (
+    W_LIMIT,
     GlobalTest,
     Reliability,
     Statistics,
     VarianceComponent,
     global_test,
     tau_limit,
-    W_LIMIT,
 )
 from geounc.network.system import System
 from geounc.network.tables import NONE, Floats, Indices, Mask, NetworkTables, Scaling
@@ -97,8 +97,12 @@ class Solution:
 
     def confidence_factor(self, dimension: int) -> float:
         """From standard uncertainties to the job's confidence level."""
-        dof = self.dof if self.scaled_by == "aposteriori" else None
-        return confidence_factor(self.tables.settings.confidence, dimension, dof)
+        return confidence_factor(self.tables.settings.confidence, dimension, self.variance_dof)
+
+    @property
+    def variance_dof(self) -> int | None:
+        """The degrees of freedom of the variance factor, if it is estimated."""
+        return self.dof if self.scaled_by == "aposteriori" else None
 
     @cached_property
     def neighbours(self) -> Indices:

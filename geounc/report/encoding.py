@@ -2,12 +2,14 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import msgspec
 
 FORMAT = 1
+_SLICE = 5000
 
 _CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 _PLAIN = {
@@ -28,10 +30,32 @@ _PLAIN = {
 }
 
 
-def encode_json(document: Mapping[str, Any], warnings: Sequence[str]) -> bytes:
+@dataclass(frozen=True)
+class LongList:
+    """A JSON array that is made a slice at a time, as a million rows would fill the memory."""
+
+    length: int
+    items: Callable[[slice], Sequence[Any]]
+
+
+def json_pieces(document: Mapping[str, Any], warnings: Sequence[str]) -> Iterator[bytes]:
     """The JSON of a result, as UTF-8. NaN becomes null."""
-    whole = {"format": FORMAT, "warnings": list(warnings), **document}
-    return msgspec.json.encode(whole, enc_hook=lambda number: number.tolist()) + b"\n"
+    encode = msgspec.json.Encoder(enc_hook=lambda number: number.tolist()).encode
+    yield encode({"format": FORMAT, "warnings": list(warnings)})[:-1]
+    for key, value in document.items():
+        yield b"," + encode(key) + b":"
+        if not isinstance(value, LongList):
+            yield encode(value)
+            continue
+        yield b"["
+        for start in range(0, value.length, _SLICE):
+            yield b"," * bool(start) + encode(value.items(slice(start, start + _SLICE)))[1:-1]
+        yield b"]"
+    yield b"}\n"
+
+
+def encode_json(document: Mapping[str, Any], warnings: Sequence[str]) -> bytes:
+    return b"".join(json_pieces(document, warnings))
 
 
 def printable(text: str, encoding: str | None) -> str:

@@ -1,7 +1,5 @@
 """Residuals and reliability of a solution's observations, as JSON and as tables."""
 
-from typing import Any
-
 import msgspec
 import numpy as np
 
@@ -9,6 +7,7 @@ from geounc.network.equations import ANGULAR
 from geounc.network.solution import Solution
 from geounc.network.tables import Indices, Kind
 from geounc.report.document import Table
+from geounc.report.encoding import LongList
 from geounc.report.numbers import GON, Style, fixed
 from geounc.report.points import nulled
 
@@ -35,33 +34,39 @@ class ObservationRow(msgspec.Struct, gc=False):
     line: int | None
 
 
-def observations_json(solution: Solution) -> list[ObservationRow]:
+def observations_json(solution: Solution) -> LongList:
     tables, found = solution.tables, solution.statistics
     table = tables.observations
     unit = np.where(table.of_kind(*ANGULAR), GON, 1.0)
-
-    def looked_up(labels: list[str], rows: Indices) -> list[Any]:
-        return list(np.array([*labels, None], dtype=object)[rows].tolist())
-
-    reasons: list[str | None] = [None] * len(table)
+    # Index -1, which stands for nothing, finds the None at the end.
+    kinds, names, files = (
+        np.array([*labels, None], dtype=object)
+        for labels in ([kind.label for kind in Kind], tables.points.names, tables.files)
+    )
+    reasons = np.full(len(table), None)
     for row, reason in (solution.left_out | solution.rejected).items():
         reasons[row] = reason
     weights = solution.used.astype(float)
     weights[list(solution.downweighted)] = [each**-2 for each in solution.downweighted.values()]
-    numbers = (
-        *(each * unit for each in (table.value, found.sigma, found.residual)),
-        *(found.redundancy, found.w, found.tau, found.mdb * unit, found.mdb_shift, weights),
-    )
-    columns = (
-        looked_up([kind.label for kind in Kind], table.kind),
-        *(looked_up(tables.points.names, end) for end in table.ends),
-        *map(nulled, numbers),
-        (~solution.used).tolist(),
-        reasons,
-        looked_up(tables.files, table.file),
-        [line or None for line in table.line.tolist()],
-    )
-    return list(map(ObservationRow, *columns))
+
+    def rows(at: slice) -> list[ObservationRow]:
+        numbers = (
+            *(each[at] * unit[at] for each in (table.value, found.sigma, found.residual)),
+            *(each[at] for each in (found.redundancy, found.w, found.tau)),
+            *(found.mdb[at] * unit[at], found.mdb_shift[at], weights[at]),
+        )
+        columns = (
+            kinds[table.kind[at]].tolist(),
+            *(names[end[at]].tolist() for end in table.ends),
+            *map(nulled, numbers),
+            (~solution.used[at]).tolist(),
+            reasons[at].tolist(),
+            files[table.file[at]].tolist(),
+            [line or None for line in table.line[at].tolist()],
+        )
+        return list(map(ObservationRow, *columns))
+
+    return LongList(len(table), rows)
 
 
 def most_suspect_first(solution: Solution) -> Indices:

@@ -10,6 +10,7 @@ from geounc.network.ellipse import ellipses
 from geounc.network.solution import Solution
 from geounc.network.tables import Floats, Indices, Role
 from geounc.report.document import Bars, Table
+from geounc.report.encoding import LongList
 from geounc.report.numbers import GON, Style
 
 
@@ -72,15 +73,19 @@ def _relative(solution: Solution, pairs: Indices) -> tuple[Floats, Floats, Float
     return covariances, np.hypot(line[:, 0], line[:, 1]), u_height
 
 
-def pairs_json(solution: Solution, pairs: Indices) -> list[dict[str, Any]]:
+def pairs_json(solution: Solution, pairs: Indices) -> LongList:
     names = solution.tables.points.names
     covariances, distances, u_height = _relative(solution, pairs)
-    shapes = _ellipses_json(covariances, np.isfinite(distances))
-    rows = zip(pairs.tolist(), nulled(distances), shapes, nulled(u_height), strict=True)
-    return [
-        {"from": names[a], "to": names[b], "distance": d, "ellipse": shape, "u_height": u}
-        for (a, b), d, shape, u in rows
-    ]
+
+    def rows(at: slice) -> list[dict[str, Any]]:
+        shapes = _ellipses_json(covariances[at], np.isfinite(distances[at]))
+        columns = pairs[at].tolist(), nulled(distances[at]), shapes, nulled(u_height[at])
+        return [
+            {"from": names[a], "to": names[b], "distance": d, "ellipse": shape, "u_height": u}
+            for (a, b), d, shape, u in zip(*columns, strict=True)
+        ]
+
+    return LongList(len(pairs), rows)
 
 
 def _without_empty_columns(

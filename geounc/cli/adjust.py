@@ -1,0 +1,67 @@
+"""``geounc adjust``."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from geounc.cli.output import JsonFlag, emit
+from geounc.cli.progress import progress
+from geounc.errors import InputError
+from geounc.report.document import Section
+
+_ROWS = 30
+
+
+def adjust(
+    files: Annotated[
+        list[Path],
+        typer.Argument(
+            help="A job file; or field files, point lists, gama-local or STAR*NET files."
+        ),
+    ],
+    budget: Annotated[
+        list[str] | None,
+        typer.Option(metavar="POINT", help="Show a point's variance by source and by setup."),
+    ] = None,
+    pair: Annotated[
+        list[str] | None, typer.Option(metavar="A,B", help="Show two points' relative ellipse.")
+    ] = None,
+    free: Annotated[bool, typer.Option("--free", help="Take all points as datum.")] = False,
+    snoop: Annotated[bool, typer.Option("--snoop", help="Reject blunders one by one.")] = False,
+    robust: Annotated[bool, typer.Option("--robust", help="Weight outliers down.")] = False,
+    reweight: Annotated[
+        bool, typer.Option("--reweight", help="Estimate and apply each kind's variance.")
+    ] = False,
+    json_output: JsonFlag = False,
+) -> None:
+    """Reduce, close and adjust what was measured.
+
+    Example: geounc adjust day1.gsi control.csv --snoop --budget P7
+    """
+    from geounc.network.adjustment import Options
+    from geounc.report.adjustment_json import adjustment_json
+    from geounc.workflow.adjust import adjust_survey
+    from geounc.workflow.load import load_survey
+
+    pairs = [_split_pair(each) for each in pair or ()]
+    with progress() as show:
+        survey = load_survey(files)
+        options = Options(free, snoop, robust, reweight, show)
+        outcome = adjust_survey(survey, options, budget or (), pairs)
+
+    def sections() -> list[Section]:
+        from geounc.report.adjustment import adjustment_sections
+
+        return adjustment_sections(outcome, _ROWS)
+
+    emit(json_output, lambda: adjustment_json(outcome), sections, outcome.warnings)
+    if not outcome.succeeded:
+        raise typer.Exit(1)
+
+
+def _split_pair(text: str) -> tuple[str, str]:
+    first, comma, second = text.partition(",")
+    if not comma:
+        raise InputError(f'--pair "{text}" needs two names with a comma between, like A,B.')
+    return first.strip(), second.strip()

@@ -2,6 +2,7 @@
 
 import math
 import re
+import warnings
 from dataclasses import replace
 from typing import get_args
 
@@ -14,6 +15,10 @@ from geounc.models.weather import Weather
 from geounc.units.text import ANGLE_UNITS, Kind, parse_distance_accuracy
 
 _PER_ROOT_KILOMETRE = re.compile(r"\s*(?:/|per)\s*(?:(?:√|sqrt)\s*\(?km\)?|km\s*\^\s*0?\.5)\s*$")
+
+
+class CatalogueWarning(UserWarning):
+    """A figure from the catalogue should be confirmed, or an angle class was assumed."""
 
 
 class Instrument:
@@ -91,6 +96,8 @@ class Instrument:
             name=sheet.name if sheet else "",
         )
         """The standard deviations in metres and radians, without the weather's share."""
+        for text in self.warnings:
+            warnings.warn(text, CatalogueWarning, stacklevel=2)
 
     def __repr__(self) -> str:
         accuracy = self.accuracy
@@ -161,7 +168,7 @@ def _cautions(sheet: Datasheet, takes_angles: bool, takes_distance: bool) -> lis
     if takes_angles and len(classes) > 1:
         cautions.append(
             f"The {sheet.name} is sold in the angle classes {list_classes(classes)}. The coarsest "
-            f'is assumed. To choose, name it like {sheet.name} {min(classes):g}" or state direction.'
+            f"is assumed. To choose, write '{sheet.name} {min(classes):g} sec' or state direction."
         )
     taken = {"angle": takes_angles, "distance": takes_distance}
     doubtful = [figure for figure in sheet.second_hand if taken[figure]]

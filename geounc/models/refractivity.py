@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from geounc.errors import InputError
-from geounc.models.operands import Number
+from geounc.models.stated import Number
 
 ZERO_CELSIUS = 273.15
 STANDARD_PRESSURE = 1013.25
@@ -24,6 +24,19 @@ def saturation_pressure(t: Number, p: Number) -> Number:
 
 def vapour_from_humidity(t: Number, p: Number, percent: Number) -> Number:
     return saturation_pressure(t, p) * percent / 100
+
+
+def magnus_vapour(t: Number, p: Number, percent: Number) -> Number:
+    """The vapour pressure as the makers' manuals compute it, without regard to p."""
+    return np.exp(np.log(10) * (7.5 * t / (237.3 + t) + 0.7857)) * percent / 100
+
+
+def ciddor_vapour(t: Number, p: Number, percent: Number) -> Number:
+    kelvin = t + ZERO_CELSIUS
+    pascal = np.exp(
+        1.2378847e-5 * kelvin**2 - 1.9121316e-2 * kelvin + 33.93711047 - 6343.1645 / kelvin
+    )
+    return (1.00062 + 3.14e-6 * p + 5.6e-7 * t**2) * pascal * percent / 1e4
 
 
 def vapour_from_wet_bulb(t: Number, p: Number, wet_bulb: Number) -> Number:
@@ -148,6 +161,12 @@ class Carrier:
         """The per cent to assume where none was measured."""
         maker = MAKER_FORMULAS.get(self.formula or "")
         return maker.humidity if maker else 60.0
+
+    def vapour(self, t: Number, p: Number, percent: Number) -> Number:
+        """The vapour pressure, in the way that belongs to this formula."""
+        if self.formula in MAKER_FORMULAS:
+            return magnus_vapour(t, p, percent)
+        return (ciddor_vapour if self.formula == "ciddor" else vapour_from_humidity)(t, p, percent)
 
     def ppm(self, t: Number, p: Number, e: Number) -> Number:
         """The parts per million to add to a measured distance."""

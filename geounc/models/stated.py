@@ -3,12 +3,16 @@
 import contextlib
 import math
 from collections.abc import Iterator
+from numbers import Real
 from typing import Any, NamedTuple, TypeAlias
 
-from geounc.errors import InputError
+from geounc.errors import InputError, UnitError
 from geounc.units.text import Kind, parse_si_with_uncertainty
 
 Figure: TypeAlias = Any  # text, a number, a pint quantity or an uncertain value
+Number: TypeAlias = Any  # a float, an array or an uncertain value, without a unit
+
+_SI = {"length": "m", "angle": "rad", "ratio": "", "pressure": "Pa", "temperature": "K"}
 
 
 class Stated(NamedTuple):
@@ -27,11 +31,21 @@ def blame(name: str) -> Iterator[None]:
 
 def read_stated(figure: Figure, kind: Kind) -> Stated:
     """A value and its standard uncertainty in SI. Text needs no pint."""
-    if isinstance(figure, int | float):
+    if isinstance(figure, Real):
         if not math.isfinite(figure):
             raise InputError(f"{figure} is not a finite number.")
         figure = str(figure)
-    return Stated(*parse_si_with_uncertainty(figure, kind))
+    if isinstance(figure, str):
+        return Stated(*parse_si_with_uncertainty(figure, kind))
+    from geounc.models.operands import unit_of
+    from geounc.uncertainty.coerce import deviation, nominal, strip
+
+    if kind != "ratio" and unit_of(figure) is None:
+        raise UnitError(f"{figure} has no unit. Give text or a quantity.")
+    bare = strip(figure, _SI[kind], str(figure))
+    if not isinstance(nominal(bare), float):
+        raise InputError("give one value, not an array.")
+    return Stated(nominal(bare), deviation(bare))
 
 
 def read_exact(figure: Figure, kind: Kind) -> float:

@@ -1,12 +1,12 @@
 """The air along the sights, and what it does to distances."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import replace
 
+import numpy as np
+
 from geounc.errors import InputError
 from geounc.models.accuracy import REFRACTION
-from geounc.models.operands import Number
 from geounc.models.refractivity import (
     MAKER_FORMULAS,
     STANDARD_PRESSURE,
@@ -15,11 +15,10 @@ from geounc.models.refractivity import (
     vapour_from_humidity,
     vapour_from_wet_bulb,
 )
-from geounc.models.stated import Figure, Stated, blame, read_stated
+from geounc.models.stated import Figure, Number, Stated, blame, read_stated
 
 _STANDARD_AIR = {"temperature": 15.0, "pressure": STANDARD_PRESSURE}
 _USUAL_WAVELENGTH = 658.0  # nm; the uncertainty changes by 4 % between 650 and 1550 nm
-_COMPLEX_STEP = 1e-20
 
 
 class Weather:
@@ -87,19 +86,13 @@ class Weather:
         return float(air_ppm(carrier, self._values))
 
     def ppm_uncertainty(self, carrier: Carrier) -> float:
-        """The standard uncertainty of the correction, in parts per million.
+        """The standard uncertainty of the correction, in parts per million."""
+        if not any(stated.uncertainty for stated in self.air.values()):
+            return 0.0
+        from geounc.uncertainty.coerce import deviation, plain_input
 
-        The derivatives come from a complex step, which is exact to rounding and spares an
-        adjustment the time that loading the units library takes.
-        """
-        carrier, values = self.stand_in(carrier), self._values
-        return math.hypot(
-            *(
-                air_ppm(carrier, values | {key: value + _COMPLEX_STEP * 1j}).imag
-                * (uncertainty / _COMPLEX_STEP)
-                for key, (value, uncertainty) in self.air.items()
-            )
-        )
+        air = {key: plain_input(*stated, key) for key, stated in self.air.items()}
+        return float(deviation(air_ppm(self.stand_in(carrier), air)))
 
     def stand_in(self, carrier: Carrier) -> Carrier:
         """The carrier itself, or if it is unknown, one that is as sensitive to the weather."""
@@ -129,16 +122,16 @@ def air_ppm(carrier: Carrier, air: Mapping[str, Number]) -> Number:
     if "wet_bulb" in air:
         return carrier.ppm(t, p, vapour_from_wet_bulb(t, p, air["wet_bulb"]))
     humidity = air.get("humidity", carrier.usual_humidity)
-    return carrier.ppm(t, p, vapour_from_humidity(t, p, humidity))
+    return carrier.ppm(t, p, carrier.vapour(t, p, humidity))
 
 
-def check_wet_bulb(t: float, p: float, wet_bulb: float) -> None:
-    if wet_bulb > t + 1e-9:
-        raise InputError(f"{wet_bulb:g} °C is above the dry temperature of {t:g} °C.")
-    if wet_bulb < -1e-9:
-        raise InputError(f"at {wet_bulb:g} °C the bulb may be iced. Give the humidity instead.")
-    if vapour_from_wet_bulb(t, p, wet_bulb) < 0:
-        raise InputError(f"{wet_bulb:g} °C is lower than perfectly dry air at {t:g} °C allows.")
+def check_wet_bulb(t: Number, p: Number, wet_bulb: Number) -> None:
+    if np.any(wet_bulb > t + 1e-9):
+        raise InputError("it is above the dry temperature. Are the two swapped?")
+    if np.any(wet_bulb < -1e-9):
+        raise InputError("below 0 °C the bulb may be iced. Give the humidity instead.")
+    if np.any(vapour_from_wet_bulb(t, p, wet_bulb) < 0):
+        raise InputError("it is lower than even perfectly dry air allows. Check both readings.")
 
 
 def _within(stated: Stated, low: float, high: float, unit: str) -> Stated:

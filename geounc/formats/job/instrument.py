@@ -1,11 +1,12 @@
 """The ``[instrument]`` and ``[weather]`` sections of a job file."""
 
 import contextlib
+from warnings import catch_warnings
 
 import msgspec
 
 from geounc.models.accuracy import Accuracy, Centring, DistanceRule
-from geounc.models.instrument import Instrument
+from geounc.models.instrument import CatalogueWarning, Instrument
 from geounc.models.stated import blame
 from geounc.models.weather import Weather
 
@@ -53,7 +54,7 @@ def to_instrument(
     keys = msgspec.structs.asdict(section or InstrumentSection())
     stated = {key: figure for key, figure in keys.items() if figure is not None}
     stated.setdefault("centring", centring)
-    with _at(where):
+    with _at(where), catch_warnings(action="ignore", category=CatalogueWarning):
         instrument = Instrument(**stated)
     if warnings is not None:
         placed = [f"{where}: {text}" if where else text for text in instrument.warnings]

@@ -17,6 +17,8 @@ from geounc.models.operands import (
 )
 from geounc.uncertainty.coerce import deviation, nominal
 
+_LARGEST_AXIS_ERROR = 0.05  # radians; collimation error grows on steep sights
+
 
 def within_turn(angle: Angle, start: float = 0.0) -> Angle:
     """Add whole turns to an angle in radians until it lies in the turn from ``start``."""
@@ -28,13 +30,24 @@ def within_turn(angle: Angle, start: float = 0.0) -> Angle:
 def mean_direction(face_one: Angle, face_two: Angle) -> Angle:
     """The mean of both faces, which is free of collimation error, also across zero."""
     collimation = within_turn(face_two - face_one - math.pi, -math.pi) / 2
+    _check_faces(collimation)
     return within_turn(face_one + collimation)
 
 
 @with_units(ANGLE, face_one=ZENITH, face_two=ZENITH)
 def mean_zenith(face_one: Angle, face_two: Angle) -> Angle:
     """The mean of both faces, which is free of index error: Z = Z_I + (400 gon − Z_I − Z_II)/2."""
-    return face_one + (math.tau - face_one - face_two) / 2
+    index_error = (math.tau - face_one - face_two) / 2
+    _check_faces(index_error)
+    return face_one + index_error
+
+
+def _check_faces(half_difference: Angle) -> None:
+    if np.any(np.abs(nominal(half_difference)) > _LARGEST_AXIS_ERROR):
+        raise InputError(
+            "face_one and face_two are too far apart to be the two faces of one target. Give both "
+            "as they were read."
+        )
 
 
 @with_units(ANGLE, backsight=ANGLE, foresight=ANGLE)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from geounc.errors import InputError
 from geounc.models.accuracy import Accuracy
-from geounc.models.angles import limit_factor
+from geounc.models.angles import limit_factor, within_turn
 from geounc.models.instrument import Instrument
 from geounc.models.polar import Ellipse, error_ellipse, polar_point
 from geounc.models.setup import Setup
@@ -134,7 +134,7 @@ def sight_budget(sights: Sights, conditions: Conditions) -> SightBudget:
     if sights.slope is not None:
         level, rise = setup.reduce(sights.slope)
         length = float(nominal(level))
-        azimuth = direction = setup.direction(length, sights.azimuth, setup.target)
+        azimuth = direction = setup.direction(length, within_turn(sights.azimuth), setup.target)
         if sights.is_oriented and sights.backsight is not None:
             angle = setup.angle(sights.backsight, length, setup.target)
             azimuth = sights.azimuth + (angle - nominal(angle))
@@ -161,7 +161,8 @@ def _result(name: str, unit: Unit, found: Number, setup: Setup) -> Result:
     parts = found if isinstance(found, tuple) else (found,)
     variances = setup.errors.variances(*parts, by_detail=name == "atmospheric_ppm")
     listed = dict.fromkeys(_SOURCES[name], 0.0)
-    listed |= {source: part for source, part in variances.items() if part > 0}
+    rounding = 1e-24 * sum(variances.values())  # cos(π/2) is not quite zero
+    listed |= {source: part for source, part in variances.items() if part > rounding}
     ranked = dict(sorted(listed.items(), key=lambda item: -item[1]))
     if isinstance(found, tuple):
         east, north = found

@@ -59,7 +59,7 @@ class Instrument:
         levelling: Figure | None = None,
         atmosphere: str | None = None,
         wavelength: Figure | None = None,
-        reference_index: float | None = None,
+        reference_index: Figure | None = None,
     ) -> None:
         _check_choice("distance_rule", distance_rule, get_args(DistanceRule))
         _check_choice("centring", centring, get_args(Centring))
@@ -131,17 +131,17 @@ def _read_distance(
     if figure is None:
         return (sheet.distance_mm * 1e-3, sheet.distance_ppm * 1e-6) if sheet else (0.0, 0.0)
     if isinstance(figure, str):
-        return parse_distance_accuracy(figure)
-    if not isinstance(figure, tuple):
+        constant, ratio = parse_distance_accuracy(figure)
+        figure = f"{constant} m", f"{ratio}"
+    if not isinstance(figure, tuple | list):
         return read_deviation(figure, "length"), 0.0
-    ratio = read_deviation(figure[-1], "ratio")
-    if len(figure) != 2 or ratio > 0.01:
+    if len(figure) != 2:
         raise InputError('give a length and a ratio with their units, like ("1 mm", "1.5 ppm").')
-    return read_deviation(figure[0], "length"), ratio
+    return read_deviation(figure[0], "length"), read_deviation(figure[1], "ratio")
 
 
 def _read_carrier(
-    sheet: Datasheet | None, formula: str | None, wavelength: Figure | None, index: float | None
+    sheet: Datasheet | None, formula: str | None, wavelength: Figure | None, index: Figure | None
 ) -> Carrier:
     nanometres = sheet.wavelength_nm if sheet else None
     if wavelength is not None:
@@ -151,10 +151,13 @@ def _read_carrier(
                 raise InputError(f'"{wavelength}" is not light. Give 350 to 1700 nm.')
             if formula in MAKER_FORMULAS:
                 raise InputError(f'the formula "{formula}" has its own. Leave out one of them.')
-    if index is not None and not 1.0002 <= index <= 1.0004:
-        raise InputError(f"reference_index: {index} is not that of air. Give it like 1.0002863.")
-    if index is not None and nanometres is None and formula not in MAKER_FORMULAS:
-        raise InputError("reference_index: it needs the wavelength as well.")
+    if index is not None:
+        with blame("reference_index"):
+            index = read_exact(index, "ratio")
+            if not 1.0002 <= index <= 1.0004:
+                raise InputError(f"{index} is not that of air. Give it like 1.0002863.")
+            if nanometres is None and formula not in MAKER_FORMULAS:
+                raise InputError("it needs the wavelength as well.")
     if sheet and formula is None and wavelength is None and index is None:
         formula = sheet.atmosphere
     with blame("atmosphere"):

@@ -35,9 +35,10 @@ class Errors:
     def variances(self, *results: Number, by_detail: bool = False) -> dict[str, float]:
         """Each source's part of the summed variance of some results."""
         parts: dict[str, float] = defaultdict(float)
-        for source, detail, sigma, error in self._errors:
-            contributions = covariance(error, *results)[0, 1:] / sigma
-            parts[detail if by_detail else source] += float(np.sum(contributions**2))
+        matrix = covariance(*results, *(error for *_, error in self._errors))
+        with_results = matrix[len(results) :, : len(results)]
+        for (source, detail, sigma, _), row in zip(self._errors, with_results, strict=True):
+            parts[detail if by_detail else source] += float(np.sum((row / sigma) ** 2))
         return dict(parts)
 
 

@@ -48,7 +48,7 @@ class Sights:
                 raise InputError(f"{name}: {length:g} m is not between 1 mm and 200 km.")
         if not 0 <= self.zenith <= math.tau:
             raise InputError("zenith: it is not within one turn, counted from straight up.")
-        if abs(math.sin(self.zenith)) < 1e-6:
+        if self.slope and self.slope * abs(math.sin(self.zenith)) < _SHORTEST:
             raise InputError(
                 "zenith: a vertical sight has no direction. A level sight is 100 gon or 90 deg."
             )

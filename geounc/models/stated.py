@@ -13,6 +13,7 @@ Figure: TypeAlias = Any  # text, a number, a pint quantity or an uncertain value
 Number: TypeAlias = Any  # a float, an array or an uncertain value, without a unit
 
 _SI = {"length": "m", "angle": "rad", "ratio": "", "pressure": "Pa", "temperature": "K"}
+_LARGEST_DEVIATION = {"length": 100.0, "angle": 0.1, "ratio": 0.01}
 
 
 class Stated(NamedTuple):
@@ -62,4 +63,6 @@ def read_deviation(figure: Figure, kind: Kind) -> float:
     deviation = read_exact(figure, kind)
     if deviation < 0:
         raise InputError(f'"{figure}" is negative. A standard deviation is zero or more.')
+    if deviation > _LARGEST_DEVIATION[kind]:
+        raise InputError(f'"{figure}" is too large for a standard deviation. Check its unit.')
     return deviation

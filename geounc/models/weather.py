@@ -140,6 +140,8 @@ def _within(stated: Stated, low: float, high: float, unit: str) -> Stated:
             f"{stated.value:g}{unit} is outside {low:g} to {high:g}{unit}. Check the value and "
             "its unit."
         )
+    if stated.uncertainty > high - low:
+        raise InputError(f"an uncertainty of {stated.uncertainty:g}{unit} is too large to be true.")
     return stated
 
 

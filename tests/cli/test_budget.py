@@ -108,6 +108,14 @@ def test_a_makers_correction_is_shown_and_not_applied(job, formula, ppm):
     assert found["horizontal_distance"]["value"] == approx(1000)
 
 
+@pytest.mark.parametrize(("formula", "group"), [("iag-1999", 278.396), ("ciddor", 278.351)])
+def test_a_group_index(job, formula, group):
+    meter = LISTING | {"atmosphere": formula, "wavelength": "658 nm", "reference_index": 1.0003}
+    air = {"temperature": "20 degC", "pressure": "1013.25 hPa", "humidity": "50 %"}
+    found = results(job(meter, air), *sight(1000, 100))
+    assert found["atmospheric_ppm"]["value"] == approx(300 - group, abs=5e-4)
+
+
 def test_the_correction_is_applied_if_the_job_says_so(job):
     meter = LISTING | {"wavelength": "850 nm", "reference_index": 1.000281783}
     air = {"temperature": "6.8 degC", "pressure": "960.8 hPa", "humidity": "58.6 %"}
@@ -145,6 +153,12 @@ def test_the_published_listing(job):
     assert millimetres(job(LISTING), *sight(292.227, 100)) == approx(1.79, abs=5e-3)
     quadrature = job(LISTING | {"distance_rule": "quadrature"})
     assert millimetres(quadrature, *sight(292.227, 100)) == approx(1.52, abs=5e-3)
+
+
+def test_a_published_distance_in_feet_meets_its_tolerance(job):
+    centring = {"instrument_centring": "0.004 ft", "target_centring": "0.0216 ft"}
+    found = millimetres(job({"distance": "4 mm + 3 ppm"} | centring), "--slope", "1400 ft")
+    assert found / 304.8 == approx(1400 / 50_000, abs=5e-5)
 
 
 @pytest.mark.parametrize(("sets", "faces", "seconds"), [(1, 2, 2**0.5), (1, 1, 2), (8, 2, 0.5)])

@@ -43,6 +43,12 @@ def test_the_mean_zenith_is_free_of_index_error():
     assert models.mean_zenith("95.003 gon", "305.003 gon").m_as("gon") == approx(95)
 
 
+@pytest.mark.parametrize("mean", [models.mean_direction, models.mean_zenith])
+def test_two_readings_in_one_face_are_refused(mean):
+    with pytest.raises(InputError, match="two faces"):
+        mean("95 gon", "95.001 gon")
+
+
 def test_an_angle_stays_within_one_turn():
     assert models.included_angle(1e-20, 0) == approx(0)
     assert models.included_angle("399 gon", "1 gon").m_as("gon") == approx(2)

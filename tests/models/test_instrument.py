@@ -105,7 +105,7 @@ def test_the_catalogue_agrees_with_the_reference_table(shared):
         ({"direction": 0.001}, "direction: .*no unit"),
         ({"direction": math.nan}, "direction: .*finite"),
         ({"zenith": "1 mm"}, "zenith: .*length"),
-        ({"distance": ("1 mm", 2)}, "distance: .*units"),
+        ({"distance": ("1 mm", 2)}, "distance: .*too large"),
         ({"centring": "fixed"}, "centring: .*per-setup"),
         ({"wavelength": "658 mm"}, "wavelength: "),
         ({"reference_index": 1.00028}, "needs the wavelength"),

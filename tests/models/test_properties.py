@@ -51,6 +51,10 @@ class Model(NamedTuple):
     unit: str
 
 
+def near(angle):
+    return EARLY._replace(low=angle - 0.02, high=angle + 0.02)
+
+
 def rise(slope, zenith, ppm, hi, ht, k):
     return models.height_difference(
         slope, zenith, ppm, instrument_height=hi, target_height=ht, refraction=k
@@ -113,8 +117,8 @@ MODELS = {
     ),
     **{formula: index_by(formula) for formula in ("iag-1999", "ciddor", "barrell-sears")},
     **{formula: correction_by(formula) for formula in ("textbook", "leica")},
-    "mean direction": Model(models.mean_direction, (EARLY, LATE), "rad"),
-    "mean zenith": Model(models.mean_zenith, (ZENITH, FACE_TWO), "rad"),
+    "mean direction": Model(models.mean_direction, (near(4), near(4 - np.pi)), "rad"),
+    "mean zenith": Model(models.mean_zenith, (near(1.4), near(2 * np.pi - 1.4)), "rad"),
     "included angle": Model(models.included_angle, (LATE, EARLY), "rad"),
     "eccentric distance": eccentric(models.eccentric_distance, "m"),
     "eccentric direction": eccentric(models.eccentric_direction, "rad"),
@@ -155,7 +159,6 @@ def test_derivatives_equal_central_differences(model, data):
     sigmas = np.array([each.sigma for each in model.inputs])
     contributions = gu.covariance(result, *inputs)[0, 1:] / sigmas
     steps = np.diag(sigmas / 10)
-    steps[np.array([each is HEIGHT for each in model.inputs])] *= 10
     differences = [
         (model.function(*(values + step)) - model.function(*(values - step))) * sigma / step.sum()
         for step, sigma in zip(steps, sigmas, strict=True)

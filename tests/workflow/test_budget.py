@@ -8,6 +8,9 @@ from pytest import approx
 import geounc as gu
 from geounc.errors import InputError
 from geounc.models import Instrument, Weather
+from geounc.network.adjustment import predict_tables
+from geounc.network.builder import TableBuilder
+from geounc.network.tables import Kind, Role
 from geounc.workflow.budget import budget
 from tests.models.oracles import ARCSEC, GON
 from tests.support import ROOT
@@ -30,6 +33,42 @@ def test_a_backsight_orients_the_point():
     assert found.results["polar_point"].variances["instrument centring"] == approx(9e-6)
     assert found.ellipse.minor == approx(math.sqrt(2) * 100 * 0.001 * GON)
     assert found.ellipse.major == approx(0.003)
+
+
+@pytest.mark.parametrize("centring", ["per-setup", "forced", "independent"])
+def test_the_adjustment_of_the_same_sight_gives_the_same_budget(centring):
+    instrument = Instrument(
+        direction="1 mgon",
+        distance="2 mm + 2 ppm",
+        instrument_centring="3 mm",
+        target_centring="1 mm",
+        centring=centring,
+    )
+    weather = Weather("20 degC +- 3 K", "990 hPa +- 5 hPa")
+    found = budget(instrument, weather=weather, slope="500 m", backsight="80 m", angle="60 gon")
+    accuracy, network = found.accuracy, TableBuilder()
+    back = -80 * math.sin(60 * GON), 80 * math.cos(60 * GON)
+    network.point("P", 0, 500, plane_role=Role.NEW)
+    network.point("S", 0, 0, plane_role=Role.FIXED)
+    network.point("B", *back, plane_role=Role.FIXED)
+    setup, circle = network.new_setup("S", accuracy), network.new_orientation()
+    for target in "BP":
+        network.observe(
+            Kind.DIRECTION,
+            "S",
+            target,
+            math.nan,
+            accuracy.direction,
+            setup=setup,
+            orientation=circle,
+        )
+    network.observe(Kind.DISTANCE, "S", "P", math.nan, accuracy.distance(500), setup=setup)
+    precision = predict_tables(network.build()).precision
+
+    point = found.results["polar_point"]
+    adjusted = {source: parts[0] for source, parts in precision.point_budgets().items()}
+    assert adjusted == approx({source: part for source, part in point.variances.items() if part})
+    assert precision.covariances[0, :2, :2] == approx(gu.covariance(*point.uncertain))
 
 
 def test_an_angle_may_have_its_own_accuracy_and_no_size():

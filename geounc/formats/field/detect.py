@@ -12,7 +12,7 @@ from geounc.formats.field.jobxml import JobXml
 from geounc.formats.field.landxml import LandXml
 from geounc.formats.field.m5 import M5
 from geounc.formats.field.nikon import Nikon
-from geounc.formats.field.recorder import LineRecorder
+from geounc.formats.field.recorder import LineRecorder, Recorder
 from geounc.formats.field.rw5 import Rw5
 from geounc.formats.field.sdr import Sdr
 from geounc.formats.options import ReadOptions
@@ -24,7 +24,8 @@ from geounc.formats.xml import read_tree, root_name
 
 _LINE_FORMATS: tuple[type[LineRecorder], ...] = (M5, Gsi, Sdr, Rw5, Nikon, Gts7)
 _XML_FORMATS: dict[str, type[JobXml | LandXml]] = {"JOBFile": JobXml, "LandXML": LandXml}
-_KNOWN = ", ".join(each.format for each in (*_LINE_FORMATS, JobXml, LandXml)) + ", CSV and xlsx"
+_FORMATS: tuple[type[Recorder], ...] = (*_LINE_FORMATS, *_XML_FORMATS.values())
+_KNOWN = ", ".join(each.format for each in _FORMATS) + ", CSV and xlsx"
 _SAMPLE_LINES = 2000
 _SAMPLE_WIDTH = 200
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"

@@ -129,6 +129,8 @@ class Gsi(LineRecorder):
             sighting.height_difference = self._length(words, "33")
         sighting.description = description or _text(words, "41")
         self.add(sighting)
+        if "87" in words:  # a height on a sighting's own line holds for that sighting alone
+            self.target_height = None
 
     def _store(self, words: Words, name: str, indexes: tuple[str, ...], description: str) -> None:
         east, north, height = (self._length(words, index) for index in indexes)

@@ -54,7 +54,8 @@ def find_tables(
     for line, cells in rows[start:]:
         is_data = bool(tables) and holds_data(tables[-1].header, cells)
         if not is_data and (found := header_in(cells, delimiter)):
-            tables.append(Table(book, options, found, line, delimiter))
+            if not tables or found != tables[-1].header:  # else repeated on a new page
+                tables.append(Table(book, options, found, line, delimiter))
         else:
             _add_row(tables[-1], line, cells, is_data)
     _warn_of_titles(tables[0], rows[:start])

@@ -1,0 +1,3 @@
+from tests.formats.field.reading import read
+
+__all__ = ["read"]

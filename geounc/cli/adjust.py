@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
-from geounc.cli.output import JsonFlag, emit
+from geounc.cli.output import JsonFlag, emit, warn
 from geounc.cli.progress import progress
-from geounc.errors import InputError
+from geounc.errors import InputError, NetworkError
 from geounc.report.document import Section
 
 _ROWS = 30
@@ -45,10 +45,16 @@ def adjust(
     from geounc.workflow.load import load_survey
 
     pairs = [_split_pair(each) for each in pair or ()]
-    with progress() as show:
-        survey = load_survey(files)
-        options = Options(free, snoop, robust, reweight, show)
-        outcome = adjust_survey(survey, options, budget or (), pairs)
+    survey = None
+    try:
+        with progress() as show:
+            survey = load_survey(files)
+            options = Options(free, snoop, robust, reweight, show)
+            outcome = adjust_survey(survey, options, budget or (), pairs)
+    except NetworkError:
+        # What reading and closing found often explains the failure.
+        warn(survey.tables.warnings if survey else ())
+        raise
 
     def sections() -> list[Section]:
         from geounc.report.adjustment import adjustment_sections

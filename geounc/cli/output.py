@@ -18,6 +18,13 @@ def complain(level: str, message: str) -> None:
     print(f"{level}: {printable(message, sys.stderr.encoding)}", file=sys.stderr)
 
 
+def warn(warnings: Sequence[str]) -> None:
+    for warning in warnings[:_WARNINGS_SHOWN]:
+        complain("warning", warning)
+    if len(warnings) > _WARNINGS_SHOWN:
+        complain("warning", f"{len(warnings) - _WARNINGS_SHOWN} more; --json lists them all.")
+
+
 def emit(
     json_output: bool,
     document: Callable[[], Mapping[str, Any]],
@@ -25,10 +32,7 @@ def emit(
     warnings: Sequence[str],
 ) -> None:
     """Print the warnings, then the result in the form that was asked for."""
-    for warning in warnings[:_WARNINGS_SHOWN]:
-        complain("warning", warning)
-    if len(warnings) > _WARNINGS_SHOWN:
-        complain("warning", f"{len(warnings) - _WARNINGS_SHOWN} more; --json lists them all.")
+    warn(warnings)
     if json_output:
         sys.stdout.flush()
         sys.stdout.buffer.writelines(json_pieces(document(), warnings))

@@ -23,6 +23,11 @@ def entries(matrix: Sparse, rows: Indices, columns: Indices) -> Floats:
     return np.asarray(matrix[rows.ravel(), columns.ravel()]).reshape(rows.shape)
 
 
+def times(matrix: Sparse, dense: Floats) -> Floats:
+    """``matrix @ dense``, which type checkers take for a product that may be sparse."""
+    return np.asarray(matrix @ dense)
+
+
 def row_of_entries(matrix: Sparse) -> Indices:
     return np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
 

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 from scipy.linalg import block_diag
 
-from geounc.linalg.arrays import Floats, Sparse, row_of_entries
+from geounc.linalg.arrays import Floats, Sparse, row_of_entries, times
 from geounc.linalg.cholesky import Cholesky
 from geounc.linalg.selected import sandwich_diagonals, selected_inverse
 
@@ -53,7 +53,7 @@ class Cofactor:
         if self.basis.size:
             mixed = self.basis @ self.mixing
             for diagonal, filling in zip(diagonals, fillings, strict=True):
-                filled = filling @ self.basis
+                filled = times(filling, self.basis)
                 terms = 2 * self.factor.solve(filled) + mixed @ (self.basis.T @ filled)
                 diagonal += (terms * mixed).sum(axis=1)
         return diagonals

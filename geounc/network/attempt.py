@@ -85,10 +85,10 @@ class Attempt:
             return
         names = tables.points.names
         lost = [(p, why) for p, why in selection.undetermined.items() if UNOBSERVED not in why]
-        causes = [f"{names[point]}: {why}." for point, why in lost[:3]] or [
-            f"{tables.locate(row)} is left out: {why}."
-            for row, why in islice(selection.left_out.items(), 2)
-        ]
+        # The earliest losses are the causes of the later ones.
+        first_rows = islice(selection.left_out.items(), 1)
+        causes = [f"{tables.locate(row)} is left out: {why}." for row, why in first_rows]
+        causes += [f"{names[point]}: {why}." for point, why in lost[:2]]
         raise NetworkError(
             f"No point can be determined. {' '.join([*selection.warnings, *causes])} "
             "Add observations or control, or bring those points into the adjustment."

@@ -3,6 +3,7 @@
 import math
 from array import array
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -144,7 +145,7 @@ class TableBuilder:
     def build(self) -> NetworkTables:
         indices = np.asarray(self._indices, dtype=np.intp).reshape(-1, len(_INDEX_COLUMNS))
         floats = np.asarray(self._floats, dtype=float).reshape(-1, len(_FLOAT_COLUMNS))
-        columns = dict(zip(_INDEX_COLUMNS, indices.T.copy(), strict=True))
+        columns: dict[str, Any] = dict(zip(_INDEX_COLUMNS, indices.T.copy(), strict=True))
         columns |= dict(zip(_FLOAT_COLUMNS, floats.T.copy(), strict=True))
         points = Points(
             names=list(self.index),

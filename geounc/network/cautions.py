@@ -22,9 +22,9 @@ def cautions(solution: Solution, fit: Fit) -> Iterator[str]:
     yield from _omissions(solution)
     yield from _datum(solution, fit)
     yield from _weakness(solution)
-    if solution.scaled_by != solution.tables.settings.scaled_by and solution.sigma0 is None:
-        if np.isfinite(solution.tables.observations.value).any():
-            yield "With no redundancy there is no sigma0, so uncertainties are scaled a priori."
+    observed = np.isfinite(solution.tables.observations.value).any()
+    if observed and solution.scaled_by != solution.tables.settings.scaled_by:
+        yield "With no sigma0 to scale by, the uncertainties are scaled a priori."
 
 
 def _omissions(solution: Solution) -> Iterator[str]:

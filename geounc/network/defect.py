@@ -78,7 +78,8 @@ def _unstrained(system: System, motions: Floats, root: Floats, at_least: int = 0
     strain = np.sqrt(system.weight.diagonal())[:, None] * (system.design @ (basis / root))
     resistance, combinations = _singular_values(strain)
     count = max(int((resistance < _UNRESISTED_WEIGHTED).sum()), at_least)
-    return basis @ combinations[len(resistance) - count :].T
+    free: Floats = basis @ combinations[len(resistance) - count :].T
+    return free
 
 
 def _stiffness(system: System) -> Floats:

@@ -31,7 +31,7 @@ def diagnose(
     moves = (np.abs(free) > 1e-6 * np.abs(free).max(axis=0)).any(axis=1)
     moving = np.zeros(coordinates.shape, dtype=bool)
     moving[unknowns.point[moves], unknowns.axis[moves]] = True
-    involved = moving.any(axis=1)[unknowns.point]
+    involved = np.isin(unknowns.point, unknowns.point[moves])
     span = np.linalg.qr(free[involved])[0]
     places = np.nan_to_num(coordinates[unknowns.point[involved]])
     centre = places.mean(axis=0)

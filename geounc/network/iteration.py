@@ -7,6 +7,7 @@ import numpy as np
 
 from geounc.errors import NetworkError
 from geounc.linalg.analysis import Analysis
+from geounc.linalg.arrays import times
 from geounc.linalg.cholesky import Cholesky
 from geounc.linalg.cofactor import Cofactor
 from geounc.network.defect import Defect, factorise, find_defect, null_space
@@ -20,6 +21,7 @@ Progress = Callable[[str], None]
 _SETTLED_METRES = 1e-6
 _SETTLED_SIGMAS = 1e-5  # per unknown; where points are uncertain by metres, rounding exceeds 1 µm
 _UNDAMPED_ITERATIONS = 8
+_DIVERGED = 1e9  # metres
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,7 @@ class Fit:
 
     @property
     def sum_of_squares(self) -> float:
-        return float(self.residual @ (self.system.weight @ self.residual))
+        return self.system.weighted_square(self.residual)
 
 
 class Solver:
@@ -73,32 +75,37 @@ class Solver:
         return State(coordinates, orientations)
 
     def iterate(self, state: State, limit: int, inflation: Floats | None = None) -> Fit:
-        damping, previous_size = 1.0, np.inf
-        for iteration in range(1, limit + 1):
+        damping, previous_size, iteration = 1.0, np.inf, 0
+        while True:
+            iteration += 1
             self.progress(f"iteration {iteration}")
-            system = self.model.linearise(state, inflation)
-            defect, factor = self._factorise(system, state)
-            cofactor, step = self._solve(system, factor, defect, state)
-            residual = system.design @ step - system.misclosure
-
-            step[self.model.unknowns.parameter_count :] = 0
-            change = system.design @ step
-            size = float(np.sqrt(abs(change @ (system.weight @ change))))
-            shift = float(np.abs(step[: self.model.unknowns.coordinate_count]).max(initial=0))
-            settled = size < _SETTLED_SIGMAS * len(step) ** 0.5 or (
-                shift < _SETTLED_METRES and iteration > 1
-            )
-            if iteration > _UNDAMPED_ITERATIONS and size > 0.9 * previous_size:
+            fit, size = self._step(state, inflation, damping, iteration)
+            if fit.converged or iteration >= limit or not fit.last_shift < _DIVERGED:
+                return fit
+            if iteration >= _UNDAMPED_ITERATIONS and size > 0.9 * previous_size:
                 damping = max(damping / 2, 1 / 16)
-            previous_size = size
-            diverged = not shift < 1e9
-            if not diverged:
-                state = self._moved(state, step * (1.0 if settled else damping))
-            if settled or diverged or iteration == limit:
-                break
-            del system, factor, cofactor  # or two factorisations would be in memory at once
-        regular = bool(np.isin(factor.held, defect.held).all())
-        return Fit(state, system, cofactor, residual, defect, iteration, shift, settled and regular)
+            state, previous_size = fit.state, size
+            del fit  # or two factorisations would be in memory at once
+
+    def _step(
+        self, state: State, inflation: Floats | None, damping: float, iteration: int
+    ) -> tuple[Fit, float]:
+        """One iteration, and the size of its step in standard deviations."""
+        unknowns, system = self.model.unknowns, self.model.linearise(state, inflation)
+        defect, factor = self._factorise(system, state)
+        cofactor, step = self._solve(system, factor, defect, state)
+        residual = times(system.design, step) - system.misclosure
+
+        step[unknowns.parameter_count :] = 0
+        size = system.weighted_square(times(system.design, step)) ** 0.5
+        shift = float(np.abs(step[: unknowns.coordinate_count]).max(initial=0))
+        # A first step may move only the orientations, which then move the points.
+        still = shift < _SETTLED_METRES and iteration > 1
+        settled = still or size < _SETTLED_SIGMAS * len(step) ** 0.5
+        if shift < _DIVERGED:
+            state = self._moved(state, step * (1.0 if settled else damping))
+        converged = settled and bool(np.isin(factor.held, defect.held).all())
+        return Fit(state, system, cofactor, residual, defect, iteration, shift, converged), size
 
     def _factorise(self, system: System, state: State) -> tuple[Defect, Cholesky]:
         if self._prepared is None:
@@ -113,11 +120,11 @@ class Solver:
         self, system: System, factor: Cholesky, defect: Defect, state: State
     ) -> tuple[Cofactor, Floats]:
         cofactor = Cofactor.of(factor)
-        step = factor.solve(system.weighted.T @ system.misclosure)
+        step = factor.solve(np.asarray(system.weighted.T @ system.misclosure))
         if len(system.exact):
             conditions = system.design[system.exact]
             response = factor.solve(conditions.toarray().T)
-            inverse = self._invert_conditions(conditions @ response, system)
+            inverse = self._invert_conditions(times(conditions, response), system)
             step -= response @ (inverse @ (conditions @ step - system.misclosure[system.exact]))
             cofactor = cofactor.corrected(response, -inverse)
         if len(defect.held):

@@ -41,10 +41,8 @@ class Located:
     @property
     def names(self) -> list[str]:
         """The points that have coordinates, control included."""
-        has_any = np.isfinite(self._solution.coordinates).any(axis=1)
-        return [
-            n for n, there in zip(self._solution.tables.points.names, has_any, strict=True) if there
-        ]
+        names, coordinates = self._solution.tables.points.names, self._solution.coordinates
+        return [names[point] for point in np.flatnonzero(np.isfinite(coordinates).any(axis=1))]
 
     def point(self, name: str) -> "Uncertain":
         """East, north and height in metres, correlated with every other point.
@@ -61,7 +59,7 @@ class Located:
     def distance(self, first: str, second: str) -> "Uncertain":
         """The horizontal distance."""
         east, north = self._line(first, second)
-        length: Uncertain = np.hypot(east, north)  # type: ignore[assignment]
+        length: Uncertain = np.hypot(east, north)
         return length
 
     def azimuth(self, station: str, target: str) -> "Uncertain":
@@ -79,7 +77,7 @@ class Located:
 
         if isinstance(corners, shapely.Geometry):
             if not isinstance(corners, shapely.Polygon | shapely.MultiPolygon) or corners.is_empty:
-                raise InputError(f"An area needs a polygon, not this {corners.geom_type}.")
+                raise InputError(f"An area needs a polygon, not this {type(corners).__name__}.")
             rings = [
                 (-1 if number else 1, self._points_at(shapely.get_coordinates(ring)[:-1]))
                 for polygon in shapely.get_parts(corners)
@@ -88,7 +86,8 @@ class Located:
         else:
             rings = [(1, [self._having(name, 0) for name in corners])]
         first, *rest = (sign * self._ring_area(ring) for sign, ring in rings)
-        return sum(rest, first)
+        area: Uncertain = sum(rest, first)
+        return area
 
     def ellipse(
         self, name: str, relative_to: str | None = None, confidence: float | None = None

@@ -2,19 +2,19 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
 from typing import Any, Literal, get_args
 
 import numpy as np
 
 from geounc.errors import InputError
-from geounc.models.accuracy import EARTH_RADIUS, Accuracy
+from geounc.models.accuracy import Accuracy
 from geounc.models.instrument import Instrument
 from geounc.models.stated import Figure, blame
 from geounc.models.weather import Weather
 from geounc.network.builder import TableBuilder
 from geounc.network.equations import COORDINATES, LENGTHS
-from geounc.network.readings import Reading, Units, correlated_groups
+from geounc.network.readings import Reading, Row, Units, correlated_groups, curvature, square_metres
+from geounc.network.setup import Setup
 from geounc.network.tables import (
     Floats,
     Kind,
@@ -24,21 +24,10 @@ from geounc.network.tables import (
     Scaling,
     Settings,
 )
-from geounc.units.text import LENGTH_UNITS
 
 RoleName = Literal["new", "fixed", "datum"]
 _ROLES = {"new": Role.AUTO, "fixed": Role.FIXED, "datum": Role.DATUM}
 _VECTOR = (Kind.VECTOR_EAST, Kind.VECTOR_NORTH, Kind.VECTOR_UP)
-
-
-@dataclass
-class _Row:
-    kind: Kind
-    station: str
-    target: str | None
-    reading: Reading
-    details: dict[str, Any] = field(default_factory=dict)  # for TableBuilder.observe
-    repeats: list[float] = field(default_factory=list)
 
 
 class Network:
@@ -76,7 +65,7 @@ class Network:
         self._units = Units(length_unit, angle_unit)
         self._settings = Settings(scaled_by, confidence, estimate_scale)
         self._points: dict[str, dict[str, Any]] = {}
-        self._rows: list[_Row] = []
+        self._rows: list[Row] = []
         self._blocks: list[tuple[range, Floats]] = []
         self._setups: list[tuple[str, Accuracy]] = []
         self._orientations = 0
@@ -124,7 +113,7 @@ class Network:
                 if reading.sigma is not None:
                     if roles[axis] == Role.FIXED:
                         raise InputError('it has an uncertainty, so it cannot be "fixed" too.')
-                    observed.append(_Row(COORDINATES[axis], name, None, reading))
+                    observed.append(Row(COORDINATES[axis], name, None, reading))
         self._add_together(observed, matrix)
         keys = ("east", "north", "height")
         self._points[name] = {
@@ -186,7 +175,7 @@ class Network:
         refraction: float | None = None,
     ) -> None:
         """A zenith angle. With a ``refraction`` coefficient the earth is curved; else it is flat."""
-        details = self._heights(instrument_height, target_height) | _curvature(refraction)
+        details = self._heights(instrument_height, target_height) | curvature(refraction)
         self._rows.append(self._row(Kind.ZENITH, station, target, value, uncertainty, **details))
 
     def height_difference(
@@ -210,7 +199,7 @@ class Network:
             if len(readings) != 3 or any(each.sigma is None for each in readings):
                 raise InputError("it needs east, north and up, with an uncertainty or covariance.")
         pairs = zip(_VECTOR, readings, strict=True)
-        self._add_together([_Row(k, str(station), str(target), each) for k, each in pairs], matrix)
+        self._add_together([Row(k, str(station), str(target), each) for k, each in pairs], matrix)
 
     def setup(
         self,
@@ -219,7 +208,7 @@ class Network:
         height: Figure = 0,
         instrument: Instrument | None = None,
         weather: Weather | None = None,
-    ) -> "Setup":
+    ) -> Setup:
         """Place a total station over a mark. Its sights are weighted by the error model.
 
         ``weather`` gives the refraction coefficient, and the uncertainty of it and of the air.
@@ -247,7 +236,7 @@ class Network:
 
     def _row(
         self, kind: Kind, station: str, target: str, value: Figure, sigma: Figure, **details: Any
-    ) -> _Row:
+    ) -> Row:
         with blame(f"{kind.label.replace('_', ' ')} {station}-{target}"):
             reading = self._units.read(value, "angle" if kind.is_angular else "length", sigma)
             if reading.sigma is None and "setup" not in details:
@@ -258,7 +247,7 @@ class Network:
                 raise InputError(f"{value} is not positive.")
             if kind == Kind.ZENITH and not 0 <= reading.value <= math.pi:
                 raise InputError(f"{value} is not a face-one zenith angle, within half a turn.")
-        return _Row(kind, str(station), str(target), reading, details)
+        return Row(kind, str(station), str(target), reading, details)
 
     def _read_several(
         self, values: list[Figure], sigmas: Any, covariance: Any
@@ -267,7 +256,7 @@ class Network:
         if covariance is not None:
             if sigmas is not None:
                 raise InputError("give an uncertainty or a covariance, not both.")
-            matrix = _square_metres(covariance, self._units.length, len(values))
+            matrix = square_metres(covariance, self._units.length, len(values))
             sigmas = [f"{each!r} m" for each in np.sqrt(matrix.diagonal()).tolist()]
         if not isinstance(sigmas, list | tuple) and not getattr(sigmas, "shape", ()):
             sigmas = [sigmas] * len(values)
@@ -276,7 +265,7 @@ class Network:
         pairs = zip(values, sigmas, strict=True)
         return [self._units.read(value, "length", sigma) for value, sigma in pairs], matrix
 
-    def _add_together(self, rows: list[_Row], covariance: Floats | None) -> None:
+    def _add_together(self, rows: list[Row], covariance: Floats | None) -> None:
         if covariance is not None:
             self._blocks.append((range(len(self._rows), len(self._rows) + len(rows)), covariance))
         self._rows += rows
@@ -307,89 +296,6 @@ class Network:
         return builder.build()
 
 
-class Setup:
-    """One placing of an instrument, from :meth:`Network.setup`. Its sights share one circle."""
-
-    def __init__(self, network: Network, height: float, refraction: float) -> None:
-        self._network = network
-        self._station, self._accuracy = network._setups[-1]
-        self._details: dict[str, Any] = {
-            "setup": len(network._setups) - 1,
-            "instrument_height": height,
-        }
-        self._curvature = _curvature(refraction)
-        self._orientation = network._new_orientation()
-        self._lines: dict[tuple[Kind, str, float], _Row] = {}
-
-    def sight(
-        self,
-        target: str,
-        *,
-        direction: Figure | None = None,
-        zenith: Figure | None = None,
-        slope: Figure | None = None,
-        distance: Figure | None = None,
-        target_height: Figure = 0,
-        sets: float = 1,
-    ) -> None:
-        """The mean of ``sets`` two-face sets to a target; one face alone is half a set.
-
-        ``distance`` is horizontal. A distance that is repeated from this setup is averaged with
-        the earlier ones, and gains nothing by it.
-        """
-        network, accuracy = self._network, self._accuracy
-        given = {
-            Kind.DIRECTION: direction,
-            Kind.ZENITH: zenith,
-            Kind.SLOPE: slope,
-            Kind.DISTANCE: distance,
-        }
-        with blame(f"sight {self._station}-{target}"):
-            if not sets > 0 or all(value is None for value in given.values()):
-                raise InputError("it needs a reading, and more than zero sets.")
-            height = network._units.exact(target_height, "length")
-        extras: dict[Kind, Mapping[str, Any]] = {
-            Kind.DIRECTION: {"orientation": self._orientation},
-            Kind.ZENITH: self._curvature,
-        }
-        rows = []
-        for kind, value in given.items():
-            if value is not None:
-                details = {**self._details, "target_height": height, **extras.get(kind, {})}
-                rows.append(network._row(kind, self._station, target, value, None, **details))
-        for row in (row for row in rows if row.reading.sigma is None):
-            angular = accuracy.zenith if row.kind == Kind.ZENITH else accuracy.direction
-            value = row.reading.value
-            sigma = angular / math.sqrt(sets) if row.kind.is_angular else accuracy.distance(value)
-            if not sigma:
-                raise InputError(f"The instrument states no accuracy for a {row.kind.label}.")
-            row.reading = Reading(value, sigma)
-        for row in rows:
-            key = row.kind, str(target), height if row.kind == Kind.SLOPE else 0.0
-            first = self._lines.setdefault(key, row) if row.kind in LENGTHS else row
-            if first is row:
-                network._rows.append(row)
-            else:
-                first.repeats.append(row.reading.value)
-
-
 def _check_choice(key: str, choice: str, choices: tuple[str, ...]) -> None:
     if choice not in choices:
         raise InputError(f'{key}: "{choice}" is not one of {", ".join(choices)}.')
-
-
-def _curvature(refraction: float | None) -> dict[str, float]:
-    return {} if refraction is None else {"curvature": (1 - refraction) / (2 * EARTH_RADIUS)}
-
-
-def _square_metres(covariance: Any, length_unit: str, size: int) -> Floats:
-    if hasattr(covariance, "m_as"):
-        if not covariance.check("[length] ** 2"):
-            raise InputError(f"the covariance is in {covariance.units}, not in a length squared.")
-        matrix = np.array(covariance.m_as("m**2"), dtype=float)
-    else:
-        matrix = np.array(covariance, dtype=float) * LENGTH_UNITS[length_unit] ** 2
-    symmetric = matrix.shape == (size, size) and np.allclose(matrix, matrix.T, 1e-9, 0)
-    if not symmetric or not (matrix.diagonal() > 0).all():
-        raise InputError(f"the covariance must be symmetric, {size}×{size} and positive.")
-    return matrix

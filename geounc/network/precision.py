@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from geounc.linalg.arrays import Sparse, entries
+from geounc.linalg.arrays import Sparse, entries, times
 from geounc.linalg.threads import one_thread
 from geounc.network.iteration import Fit
 from geounc.network.tables import NONE, Floats, Indices, Mask
@@ -80,7 +80,8 @@ class Precision:
         with one_thread():
             diagonals = self._cofactor.sandwich_diagonals(fillings)[:, : len(self._places)]
         return {
-            name: self.variance_factor * np.bincount(unknowns.point, each, self.size // 3)
+            name: self.variance_factor
+            * np.bincount(unknowns.point, each, self.size // 3).astype(float)
             for name, each in zip(self._sources, diagonals, strict=True)
         }
 
@@ -91,7 +92,7 @@ class Precision:
         gains = self._gains(self._units(point))
         by_row = np.zeros(len(gains))
         for covariance in self._sources.values():
-            by_row += self.variance_factor * (gains * (covariance @ gains)).sum(axis=1)
+            by_row += self.variance_factor * (gains * times(covariance, gains)).sum(axis=1)
         owner = np.where(table.setup == NONE, table.station, len(names) + table.setup)
         totals = np.bincount(np.append(owner, owner[self._unknowns.error_rows]), by_row)
         labels, visits = list(names), Counter[int]()
@@ -106,11 +107,15 @@ class Precision:
 
     def effect(self, row: int) -> Floats:
         """How all coordinates (points, 3) move for a unit bias in one row of the system."""
-        with one_thread():
-            change = self._cofactor.apply(self._system.weighted[[row]].toarray()[0])
+        change = self.cofactor_times(self._system.weighted[[row]].toarray()[0])
         moved = np.zeros(self.size)
         moved[self._places] = change[: len(self._places)]
         return moved.reshape(-1, 3)
+
+    def cofactor_times(self, right: Floats) -> Floats:
+        """Q times vectors over all the unknowns, not scaled by the variance factor."""
+        with one_thread():
+            return self._cofactor.apply(right)
 
     @cached_property
     def _sources(self) -> dict[str, Sparse]:
@@ -124,11 +129,10 @@ class Precision:
     def _solve(self, vectors: Floats) -> Floats:
         right = np.zeros((self._unknowns.count, *vectors.shape[1:]))
         right[: len(self._places)] = vectors[self._places]
-        with one_thread():
-            return self._cofactor.apply(right)
+        return self.cofactor_times(right)
 
     def _gains(self, gradient: Floats) -> Floats:
-        return self._system.weighted @ self._solve(gradient)
+        return times(self._system.weighted, self._solve(gradient))
 
     def _columns(self, first: Indices, second: Indices) -> tuple[Indices, Indices, Mask]:
         column = self._unknowns.column

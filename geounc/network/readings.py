@@ -2,16 +2,17 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any, Literal
 
 import numpy as np
 
 from geounc.errors import InputError
+from geounc.models.accuracy import EARTH_RADIUS
 from geounc.models.stated import Figure, read_deviation, read_stated
-from geounc.network.tables import Floats, Indices
-from geounc.units.text import parse_si
+from geounc.network.tables import Floats, Indices, Kind
+from geounc.units.text import LENGTH_UNITS, parse_si
 
 Dimension = Literal["length", "angle"]
 
@@ -21,6 +22,16 @@ class Reading:
     value: float
     sigma: float | None = None  # None if it was not stated
     uncertain: Any = None  # the Uncertain that it came from, whose correlations are kept
+
+
+@dataclass
+class Row:
+    kind: Kind
+    station: str
+    target: str | None
+    reading: Reading
+    details: dict[str, Any] = field(default_factory=dict)  # for TableBuilder.observe
+    repeats: list[float] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -75,3 +86,20 @@ def correlated_groups(values: Sequence[Any]) -> list[tuple[Indices, Floats]]:
     count, labels = connected_components(matrix != 0, directed=False)
     groups = (np.flatnonzero(labels == label) for label in range(count))
     return [(group, matrix[np.ix_(group, group)]) for group in groups if len(group) > 1]
+
+
+def curvature(refraction: float | None) -> dict[str, float]:
+    return {} if refraction is None else {"curvature": (1 - refraction) / (2 * EARTH_RADIUS)}
+
+
+def square_metres(covariance: Any, length_unit: str, size: int) -> Floats:
+    if hasattr(covariance, "m_as"):
+        if not covariance.check("[length] ** 2"):
+            raise InputError(f"the covariance is in {covariance.units}, not in a length squared.")
+        matrix = np.array(covariance.m_as("m**2"), dtype=float)
+    else:
+        matrix = np.array(covariance, dtype=float) * LENGTH_UNITS[length_unit] ** 2
+    symmetric = matrix.shape == (size, size) and np.allclose(matrix, matrix.T, 1e-9, 0)
+    if not symmetric or not (matrix.diagonal() > 0).all():
+        raise InputError(f"the covariance must be symmetric, {size}×{size} and positive.")
+    return matrix

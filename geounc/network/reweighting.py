@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from geounc.linalg.arrays import times
 from geounc.network.iteration import Fit, Solver
 from geounc.network.statistics import Reliability
 from geounc.network.system import SOURCES
-from geounc.network.tables import Floats
+from geounc.network.tables import Floats, Mask
 
 HUBER = 1.5
 _FULL_WEIGHT = 2.5
@@ -29,10 +30,10 @@ def robust_fit(solver: Solver, fit: Fit, base: Floats) -> tuple[Fit, Floats]:
     factors = np.ones(count)
     for rule in (_huber, _redescending):
         for _ in range(_ROUNDS):
-            wanted = rule(np.nan_to_num(np.abs(weight @ fit.residual)[:count] / yardstick))
-            if fit.converged and np.abs(1 / wanted - 1 / factors).max() < 2e-3:
-                if np.abs(np.log(wanted / factors)).max() < 0.05:
-                    break
+            wanted = rule(np.nan_to_num(np.abs(times(weight, fit.residual))[:count] / yardstick))
+            steady = np.abs(1 / wanted - 1 / factors).max() < 2e-3
+            if fit.converged and steady and np.abs(np.log(wanted / factors)).max() < 0.05:
+                break
             factors = wanted
             fit = solver.iterate(fit.state, limit, base * factors)
     return fit, factors
@@ -48,7 +49,7 @@ def _redescending(sizes: Floats) -> Floats:
     return 1 / np.maximum(weights, 1 / _DISCARDED)
 
 
-def discarded(factors: Floats) -> np.ndarray:
+def discarded(factors: Floats) -> Mask:
     return factors >= _DISCARDED / 2
 
 

@@ -203,4 +203,4 @@ class Selection:
 def _sum_of_projections(points: Indices, gradients: Floats, count: int) -> Floats:
     units = gradients / np.linalg.norm(gradients, axis=1, keepdims=True)
     sums = [np.bincount(points, first * second, count) for first in units.T for second in units.T]
-    return np.stack(sums, axis=1).reshape(count, 3, 3)
+    return np.stack(sums, axis=1, dtype=float).reshape(count, 3, 3)

@@ -39,7 +39,8 @@ class Term:
     def coefficients(self, table: Observations, linear: Linearised, xyz: Floats) -> Floats:
         """The change in each row for an error of one standard deviation."""
         if self.end != NONE:
-            return self.sigma * linear.ends[self.end][self.rows, self.axis]
+            gradient: Floats = linear.ends[self.end][self.rows, self.axis]
+            return self.sigma * gradient
         if self.source[0] == _ATMOSPHERE:
             return self.sigma * linear.value[self.rows]
         line = xyz[table.target[self.rows], :2] - xyz[table.station[self.rows], :2]

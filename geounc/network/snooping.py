@@ -5,6 +5,7 @@ import numpy as np
 from geounc.network.attempt import Attempt
 from geounc.network.iteration import Fit
 from geounc.network.statistics import W_LIMIT, Reliability
+from geounc.network.tables import Floats
 
 _BATCH = 40  # rejections between two full adjustments
 _GROSS = 300.0  # a blunder with a larger |w| may have bent the linearisation itself
@@ -25,7 +26,7 @@ def snoop(attempt: Attempt, fit: Fit) -> tuple[Fit, dict[int, str]]:
         rejected |= found
         attempt.progress(f"{len(rejected)} observations rejected")
         selection.leave_out(np.isin(np.arange(len(selection.used)), list(found)), found.__getitem__)
-        if fit.converged and max(fit.sum_of_squares, 0) ** 0.5 < _GROSS:
+        if fit.converged and fit.sum_of_squares**0.5 < _GROSS:
             selection.coordinates = fit.state.coordinates.copy()
         fit = attempt.fit(limit)
 
@@ -36,7 +37,7 @@ def _worst_rows(fit: Fit, most: int) -> dict[int, str]:
     tables, count = system.model.tables, len(system.rows)
     reliability = Reliability(fit, fit.cofactor.selected())
     value, variance = reliability.test_value, reliability.test_variance
-    removed: list[np.ndarray] = []
+    removed: list[Floats] = []
     found: dict[int, str] = {}
     while len(found) < most:
         sizes = np.nan_to_num(np.abs(value / np.sqrt(variance))[:count])

@@ -110,7 +110,7 @@ class Solution:
         table, count = self.system.model.table, len(self.coordinates)
         first = np.concatenate([table.station, table.station])
         second = np.concatenate([table.target, table.backsight])
-        moves = self.adjusted.any(axis=1)
+        moves = self.adjusted[:, 0] | self.adjusted[:, 2]
         kept = (second != NONE) & (moves[first] | moves[second])
         keys = np.sort(np.minimum(first, second)[kept] * count + np.maximum(first, second)[kept])
         return np.column_stack(np.divmod(keys[np.diff(keys, prepend=-1) > 0], count))
@@ -128,7 +128,7 @@ def assemble(
     tables, rejected = selection.tables, rejected or {}
     inverse = fit.cofactor.selected()
     reliability = Reliability(fit, inverse)
-    sigma0 = math.sqrt(max(fit.sum_of_squares, 0) / fit.dof) if observed and fit.dof > 0 else None
+    sigma0 = math.sqrt(fit.sum_of_squares / fit.dof) if observed and fit.dof > 0 else None
     scaled_by = tables.settings.scaled_by if sigma0 else "apriori"
     variance_factor = sigma0**2 if sigma0 and scaled_by == "aposteriori" else 1.0
     scale = np.array([fit.system.unknowns.scale])

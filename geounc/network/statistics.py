@@ -9,7 +9,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from geounc.linalg.arrays import Sparse, product_on_own_pattern, row_of_entries
+from geounc.linalg.arrays import Sparse, product_on_own_pattern, row_of_entries, times
 from geounc.network.equations import LENGTHS, difference, evaluate
 from geounc.network.iteration import Fit
 from geounc.network.system import SOURCES
@@ -64,13 +64,13 @@ class Reliability:
         absorbed = system.design.multiply(self.response).tocsr()
         is_parameter = np.arange(system.unknowns.count) < system.unknowns.parameter_count
         self.redundancy = 1 - absorbed @ is_parameter.astype(float)
-        self.own_redundancy = 1 - absorbed.sum(axis=1)
+        self.own_redundancy: Floats = 1 - absorbed.sum(axis=1)
         weights = system.weight.diagonal()
         if system.model.own.correlated:
             self.test_variance = weights - system.weighted.multiply(self.response).sum(axis=1)
         else:
             self.test_variance = weights * self.own_redundancy
-        self.test_value = system.weight @ fit.residual
+        self.test_value = times(system.weight, fit.residual)
         for each in (self.redundancy, self.own_redundancy, self.test_variance):
             each[system.exact] = 0
         shared = system.design.multiply(system.design) @ (~is_parameter).astype(float)

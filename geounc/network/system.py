@@ -16,6 +16,7 @@ from geounc.linalg.arrays import (
     entries,
     row_of_entries,
     structure,
+    times,
     with_values,
 )
 from geounc.network import shared_errors
@@ -158,6 +159,9 @@ class System:
         pattern.sort_indices()
         product, columns = self.weight @ self.design, pattern.indices.astype(np.intp)
         return with_values(pattern, entries(product, row_of_entries(pattern), columns))
+
+    def weighted_square(self, vector: Floats) -> float:
+        return max(float(vector @ times(self.weight, vector)), 0.0)
 
     def normal_matrix(self) -> Sparse:
         return self.design.T.tocsr() @ self.weighted

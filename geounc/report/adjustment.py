@@ -38,7 +38,7 @@ def adjustment_sections(outcome: AdjustmentOutcome, limit: int | None = None) ->
     if outcome.fieldwork is not None:
         from geounc.report.fieldwork import fieldwork_sections
 
-        sections += fieldwork_sections(outcome.fieldwork, presentation)
+        sections += fieldwork_sections(outcome.fieldwork, presentation, solution, limit)
     sections += _point_sections(outcome, limit)
     sections += [_budget_section(each, Style(presentation)) for each in outcome.budgets]
     sections += _observation_sections(solution, limit)

@@ -41,7 +41,7 @@ def adjustment_json(outcome: AdjustmentOutcome) -> dict[str, Any]:
     if outcome.fieldwork is not None:
         from geounc.report.fieldwork import fieldwork_json
 
-        document |= fieldwork_json(outcome.fieldwork)
+        document |= fieldwork_json(outcome.fieldwork, solution)
     if outcome.review is not None:
         from geounc.report.review import review_json
 

@@ -104,10 +104,10 @@ def _gradients(table, row, coordinates):
     """Central differences by each end's three coordinates."""
     places = np.nan_to_num(coordinates[[end[row] for end in table.ends]])
     steps = np.eye(9).reshape(9, 3, 3) * 0.01
-    return np.reshape(
-        [(_read(table, row, places + h) - _read(table, row, places - h)) / 0.02 for h in steps],
-        (3, 3),
+    changes = np.array(
+        [_read(table, row, places + h) - _read(table, row, places - h) for h in steps]
     )
+    return np.angle(np.exp(1j * changes)).reshape(3, 3) / 0.02
 
 
 def _shared_errors(tables, coordinates, gradients):

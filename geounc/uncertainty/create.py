@@ -181,14 +181,19 @@ def per_value(given: Any, count: int, what: str) -> list[Any]:
 
 
 def joint(
-    values: Floats, covariance: Floats, units: Sequence[Unit], dof: Any, label: Label
+    values: Floats,
+    covariance: Floats,
+    units: Sequence[Unit],
+    dof: Any,
+    label: Label,
+    from_fit: bool = False,
 ) -> tuple[Uncertain, ...]:
     """New correlated inputs from checked magnitudes."""
     dof = read_dof(dof)
     if np.shape(dof) not in ((), values.shape):
         raise InputError(f"There are {len(values)} values but {np.size(dof)} degrees of freedom.")
     symmetric = (covariance + covariance.T) / 2
-    block = Correlated(values, symmetric, units, dof, read_label(label, len(values)))
+    block = Correlated(values, symmetric, units, dof, read_label(label, len(values)), from_fit)
     return tuple(
         Uncertain(float(value), unit, {Gather(block, np.array([index])): 1.0})
         for index, (value, unit) in enumerate(zip(values, units, strict=True))

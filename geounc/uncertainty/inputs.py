@@ -8,7 +8,7 @@ from typing import Any, Literal, Protocol
 
 import numpy as np
 
-from geounc.uncertainty.graph import Floats, Node, Shape, pick
+from geounc.uncertainty.graph import Floats, Indices, Node, Shape, pick
 from geounc.units.algebra import Unit
 
 Distribution = Literal["normal", "rectangular", "triangular", "arcsine", "student"]
@@ -120,16 +120,22 @@ class Correlated(Joint):
     """Inputs with a covariance matrix.
 
     A single ``dof`` says that they come from one sample. An array says that each uncertainty was
-    estimated on its own.
+    estimated on its own. ``from_fit`` says that the sample gave only the matrix's scale.
     """
 
-    __slots__ = ("factor", "matrix")
+    __slots__ = ("factor", "from_fit", "matrix")
 
     def __init__(
-        self, value: Floats, matrix: Floats, units: Sequence[Unit], dof: Any, label: Label
+        self,
+        value: Floats,
+        matrix: Floats,
+        units: Sequence[Unit],
+        dof: Any,
+        label: Label,
+        from_fit: bool = False,
     ) -> None:
         super().__init__(value.shape, value, tuple(units), dof, label)
-        self.matrix, self.factor = matrix, square_root(matrix)
+        self.matrix, self.factor, self.from_fit = matrix, square_root(matrix), from_fit
         self.uncertainty = np.sqrt(np.diag(matrix))
 
     def variances(self, jacobian: Sparse) -> Floats:
@@ -170,6 +176,13 @@ class Implicit(Joint):
         self.operator = operator
         self.uncertainty = np.sqrt(np.maximum(operator.variances(), 0))
 
+    def factor_of(self, used: Indices) -> Floats:
+        """A square root of the covariance of these elements."""
+        from scipy.sparse import eye_array
+
+        picker = eye_array(self.size, format="csr")[used]
+        return square_root(self.covariance(picker, picker))
+
     def _times(self, rows: Sparse) -> Floats:
         return self.operator.apply(np.ascontiguousarray(rows.toarray().T))
 
@@ -179,10 +192,7 @@ class Implicit(Joint):
         used = np.unique(jacobian[mixed].indices)
         if len(used) < len(mixed) and len(used) ** 2 <= WORKING_SIZE:
             # Many results of a few inputs: one product for each input is enough.
-            picker = type(jacobian)(
-                (np.ones(len(used)), (np.arange(len(used)), used)), shape=(len(used), self.size)
-            )
-            factor = square_root(self.covariance(picker, picker))
+            factor = self.factor_of(used)
             for span in pieces(len(mixed), len(used)):
                 result[mixed[span]] = np.square(jacobian[mixed[span]][:, used] @ factor).sum(axis=1)
             return result

@@ -1,5 +1,6 @@
 """Derivatives of results by their inputs, from one backward sweep over the graph."""
 
+import itertools
 from collections.abc import Iterator, Sequence
 from heapq import heappop, heappush
 from typing import Any
@@ -20,12 +21,13 @@ def gradient(terms: Terms) -> Gradient:
     found: Gradient = {}
     waiting: list[tuple[int, int, Node]] = []
     arrivals: Any = terms.items()
+    turn = itertools.count()
     while True:
         for node, part in arrivals:
             if node not in found:
                 found[node] = [] if node.shape else 0.0
                 if node.depth:
-                    heappush(waiting, (-node.depth, id(node), node))
+                    heappush(waiting, (-node.depth, next(turn), node))
             if node.shape:
                 found[node].append(part)
             else:
@@ -50,7 +52,8 @@ def sweep(node: Node, elements: Indices, *, stop_at_wide: bool = False) -> dict[
     """
     count = len(elements)
     found = {node: [Entries(np.arange(count), elements, np.ones(count))]}
-    waiting = [(-node.depth, id(node), node)]
+    turn = itertools.count()
+    waiting = [(-node.depth, next(turn), node)]
     reached = {}
     while waiting:
         node = heappop(waiting)[2]
@@ -64,7 +67,7 @@ def sweep(node: Node, elements: Indices, *, stop_at_wide: bool = False) -> dict[
         for parent, part in node.pull(entries):
             if parent not in found:
                 found[parent] = []
-                heappush(waiting, (-parent.depth, id(parent), parent))
+                heappush(waiting, (-parent.depth, next(turn), parent))
             found[parent].append(part)
     return reached
 
@@ -161,10 +164,9 @@ def outer(column: Entries, row: Entries) -> Entries:
     )
 
 
-def jacobian(nodes: Sequence[Node], columns: Columns | None = None) -> tuple[Sparse, Columns]:
+def jacobian(nodes: Sequence[Node]) -> tuple[Sparse, Columns]:
     """The derivatives of all elements of these nodes, one below the other."""
-    columns = columns or Columns()
-    parts, count = [], 0
+    columns, parts, count = Columns(), [], 0
     for node in nodes:
         rows, inner, values = columns.derivatives(node)
         parts.append(Entries(rows + count, inner, values))

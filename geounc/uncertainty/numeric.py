@@ -21,6 +21,10 @@ COMPARISONS = (np.less, np.less_equal, np.greater, np.greater_equal, np.equal, n
 WRAP_ADVICE = "Wrap the function with geounc.wrap, or use .value to drop the uncertainty."
 
 
+class UndrawnError(UnsupportedError):
+    """Monte Carlo draws met an uncertain value."""
+
+
 def holds_numeric(thing: Any) -> bool:
     """Whether this is an uncertain value or draws, or a nested list with one in it."""
     if isinstance(thing, list | tuple):
@@ -48,7 +52,7 @@ def _operator(rule: Rule) -> tuple[Callable[[Any, Any], Any], Callable[[Any, Any
     return forward, reflected
 
 
-def _method(function: Callable[..., Any]) -> Callable[..., Any]:
+def _method(function: Any) -> Callable[..., Any]:
     def method(self: "Numeric", *args: Any, **kwargs: Any) -> Any:
         return function(self, *args, **kwargs)
 
@@ -132,7 +136,7 @@ class Numeric:
         if type(thing) in (float, int) and math.isfinite(thing):
             return cls._exact(float(thing), ONE)
         if isinstance(thing, Numeric):
-            raise UnsupportedError(
+            raise UndrawnError(
                 "The model uses an uncertain value that is not one of its arguments, so it would "
                 "not be drawn. Pass it to monte_carlo as an argument."
             )

@@ -121,10 +121,12 @@ def read_quantity(thing: Any, what: str, *, spread: bool = False) -> tuple[Magni
     return magnitude, difference(unit) if spread and unit else unit
 
 
-def read_value(thing: Any, unit: Any, what: str = "value") -> tuple[Magnitude, Unit]:
+def read_value(
+    thing: Any, unit: Any, what: str = "value", *, spread: bool = False
+) -> tuple[Magnitude, Unit]:
     """Read a value. A bare number is in ``unit``, and anything else is converted to it if given."""
-    magnitude, own = read_quantity(thing, what)
+    magnitude, own = read_quantity(thing, what, spread=spread)
     if unit is None and own is not None:
         return magnitude, own
-    wanted = as_unit(unit)
-    return convert(magnitude, own or wanted, wanted), wanted
+    wanted = difference(as_unit(unit)) if spread else as_unit(unit)
+    return convert(magnitude, own, wanted) if own else magnitude, wanted

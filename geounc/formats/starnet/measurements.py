@@ -84,7 +84,7 @@ class Measurements:
                 return self._level_line(record)
             case "P" | "PH" | "CH" | "EH":
                 raise InputError(
-                    f"{record.code} lines are not read. Give grid coordinates and heights as C or E."
+                    f"{record.code} lines are not read. Give grid coordinates as C, heights as E."
                 )
         raise InputError(f"{quoted(record.code)} is no data code. Put # before a comment.")
 

@@ -30,8 +30,8 @@ class _Vector:
         diagonal, (xy, xz, yz) = np.array(self.triples[1]), self.triples[2]
         off = np.array([[0, xy, xz], [xy, 0, yz], [xz, yz, 0]])
         if self.as_covariance:
-            return np.diag(diagonal) + off
-        return np.outer(diagonal, diagonal) * (np.eye(3) + off)
+            return np.asarray(np.diag(diagonal) + off)
+        return np.asarray(np.outer(diagonal, diagonal) * (np.eye(3) + off))
 
 
 class Vectors:

@@ -131,10 +131,11 @@ class Ties:
             shift = centre + reach * complex(x[0], x[1]) - Transform(factor, 0, mirrored)(pivot)
             return Transform(factor, shift, mirrored)
 
+        def misfits(x: Floats) -> Floats:
+            return np.array(self._misfits(transform(x)))
+
         start = [aside.real + 0.01, aside.imag + 0.02, turn, 0.0][: 3 if self._frame.scaled else 4]
-        result = least_squares(
-            lambda x: np.array(self._misfits(transform(x))), start, method="lm", max_nfev=200
-        )
+        result = least_squares(misfits, start, method="lm", max_nfev=200)
         strengths = np.linalg.svd(np.asarray(result.jac), compute_uv=False)
         fits = np.abs(result.fun).max() < AGREEMENT and strengths[-1] > 1e-4 * strengths[0]
         return transform(result.x) if fits else None

@@ -15,7 +15,6 @@ class SetupEntry(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     targets: Annotated[list[str], Meta(min_length=1)]
     sets: _Sets | None = None
     measure: Literal["all", "angles", "distances"] = "all"
-    optional: bool = False
 
 
 class AzimuthEntry(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):

@@ -1,0 +1,1 @@
+"""Finds the least field time that meets the tolerances."""

@@ -5,12 +5,11 @@ from typing import Annotated
 
 import typer
 
+from geounc.cli.options import OutFlag, check_out, split_pair, write_out
 from geounc.cli.output import JsonFlag, emit, warn
 from geounc.cli.progress import progress
-from geounc.errors import InputError, NetworkError
+from geounc.errors import NetworkError
 from geounc.report.document import Section
-
-_ROWS = 30
 
 
 def adjust(
@@ -33,18 +32,20 @@ def adjust(
     reweight: Annotated[
         bool, typer.Option("--reweight", help="Estimate and apply each kind's variance.")
     ] = False,
+    out: OutFlag = None,
     json_output: JsonFlag = False,
 ) -> None:
     """Reduce, close and adjust what was measured.
 
-    Example: geounc adjust day1.gsi control.csv --snoop --budget P7
+    Example: geounc adjust day1.gsi control.csv --snoop --out report.html
     """
     from geounc.network.adjustment import Options
     from geounc.report.adjustment_json import adjustment_json
     from geounc.workflow.adjust import adjust_survey
     from geounc.workflow.load import load_survey
 
-    pairs = [_split_pair(each) for each in pair or ()]
+    check_out(out, files)
+    pairs = [split_pair(each) for each in pair or ()]
     survey = None
     try:
         with progress() as show:
@@ -55,19 +56,17 @@ def adjust(
         # What reading and closing found often explains the failure.
         warn(survey.tables.warnings if survey else ())
         raise
+    if out:
+        from geounc.workflow.adjustment import Adjustment
+
+        write_out(out, Adjustment(outcome))
 
     def sections() -> list[Section]:
         from geounc.report.adjustment import adjustment_sections
+        from geounc.report.terminal import row_limit
 
-        return adjustment_sections(outcome, _ROWS)
+        return adjustment_sections(outcome, row_limit(len(outcome.solution.coordinates)))
 
     emit(json_output, lambda: adjustment_json(outcome), sections, outcome.warnings)
     if not outcome.succeeded:
         raise typer.Exit(1)
-
-
-def _split_pair(text: str) -> tuple[str, str]:
-    first, comma, second = text.partition(",")
-    if not comma:
-        raise InputError(f'--pair "{text}" needs two names with a comma between, like A,B.')
-    return first.strip(), second.strip()

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
+from geounc.cli.options import BudgetOutFlag, check_out, write_out
 from geounc.cli.output import JsonFlag, emit
 
 
@@ -39,6 +40,7 @@ def budget(
     textbook: Annotated[
         bool, typer.Option("--textbook", help="Use the classroom formulas.")
     ] = False,
+    out: BudgetOutFlag = None,
     json_output: JsonFlag = False,
 ) -> None:
     """Show where the error of a sight or an angle comes from.
@@ -52,6 +54,7 @@ def budget(
     from geounc.report.budget import budget_json, budget_sections
     from geounc.workflow.budget import budget as find_budget
 
+    check_out(out, [job] if job else [], of_network=False)
     result = find_budget(
         job,
         instrument=instrument,
@@ -68,4 +71,12 @@ def budget(
         confidence=confidence,
         textbook=textbook,
     )
-    emit(json_output, lambda: budget_json(result), lambda: budget_sections(result), result.warnings)
+    if out:
+        write_out(out, result)
+    outcome = result._outcome
+    emit(
+        json_output,
+        lambda: budget_json(outcome),
+        lambda: budget_sections(outcome),
+        outcome.warnings,
+    )

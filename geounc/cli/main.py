@@ -10,7 +10,7 @@ import typer
 
 from geounc.errors import ConvergenceError, GeouncError
 
-COMMANDS = ("budget", "plan", "read", "adjust")
+COMMANDS = ("init", "budget", "plan", "read", "adjust")
 
 
 def _show_version(wanted: bool) -> None:

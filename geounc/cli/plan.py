@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from geounc.cli.adjust import _split_pair
+from geounc.cli.options import OutFlag, check_out, split_pair, write_out
 from geounc.cli.output import JsonFlag, emit
 from geounc.cli.progress import progress
 from geounc.report.document import Section
@@ -42,6 +42,7 @@ def plan(
     book: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write an empty CSV field book.")
     ] = None,
+    out: OutFlag = None,
     json_output: JsonFlag = False,
 ) -> None:
     """Predict a survey's precision, and find the least work that meets the tolerance.
@@ -51,10 +52,15 @@ def plan(
     from geounc.report.plan_json import plan_json
     from geounc.workflow.plan import PlanOptions, plan_job
 
-    pairs = [_split_pair(each) for each in pair or ()]
+    check_out(out, [job])
+    pairs = [split_pair(each) for each in pair or ()]
     with progress() as show:
         options = PlanOptions(optimise, compare or (), simulate, seed, budget or (), pairs, show)
         outcome = plan_job(job, options)
+    if out:
+        from geounc.workflow.plan_result import Plan
+
+        write_out(out, Plan(outcome))
     if book is not None:
         from geounc.formats.empty_book import write_empty_book
 

@@ -67,7 +67,7 @@ class Conditions(NamedTuple):
 
 
 @dataclass(frozen=True)
-class SightBudget:
+class BudgetOutcome:
     """What each source of error does to a sight or an angle.
 
     ``results`` holds ``horizontal_distance``, ``height_difference``, ``direction`` and
@@ -124,7 +124,7 @@ class SightBudget:
         }
 
 
-def sight_budget(sights: Sights, conditions: Conditions) -> SightBudget:
+def sight_budget(sights: Sights, conditions: Conditions) -> BudgetOutcome:
     """Run the models of one setup through the propagator."""
     instrument, weather, textbook, apply_weather = conditions
     setup = Setup(instrument, weather, sights, textbook, apply_weather)
@@ -154,7 +154,7 @@ def sight_budget(sights: Sights, conditions: Conditions) -> SightBudget:
     results = {name: _result(name, *each, setup) for name, each in found.items()}
     if "angle" in results and sights.angle is None:
         results["angle"] = replace(results["angle"], value=None)
-    return SightBudget(results, sights, conditions, setup.accuracy, setup.applied_ppm)
+    return BudgetOutcome(results, sights, conditions, setup.accuracy, setup.applied_ppm)
 
 
 def _result(name: str, unit: Unit, found: Number, setup: Setup) -> Result:

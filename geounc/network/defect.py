@@ -83,7 +83,7 @@ def _unstrained(system: System, motions: Floats, root: Floats, at_least: int = 0
 
 
 def _stiffness(system: System) -> Floats:
-    """The normal matrix's diagonal. A point's east and north share theirs, as axes are arbitrary."""
+    """The normal matrix's diagonal. East and north share theirs, as axes are arbitrary."""
     design, unknowns = system.design, system.unknowns
     weights = np.repeat(system.weight.diagonal(), np.diff(design.indptr))
     diagonal = np.bincount(design.indices, weights * design.data**2, unknowns.count)

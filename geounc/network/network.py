@@ -174,7 +174,7 @@ class Network:
         target_height: Figure = 0,
         refraction: float | None = None,
     ) -> None:
-        """A zenith angle. With a ``refraction`` coefficient the earth is curved; else it is flat."""
+        """A zenith angle. The earth is curved with a ``refraction`` coefficient, else flat."""
         details = self._heights(instrument_height, target_height) | curvature(refraction)
         self._rows.append(self._row(Kind.ZENITH, station, target, value, uncertainty, **details))
 

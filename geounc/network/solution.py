@@ -1,7 +1,7 @@
 """The result of adjusting or predicting a network, as arrays in metres and radians."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from functools import cached_property
 
@@ -135,8 +135,10 @@ def assemble(
     u_scale = None
     if scale[0] != NONE:
         u_scale = math.sqrt(variance_factor * max(entries(inverse, scale, scale)[0], 0))
+    precision = Precision(fit, inverse, variance_factor)
+    presentation = replace(tables.presentation, extra_digits=_extra_digits(precision))
     return Solution(
-        tables=tables,
+        tables=replace(tables, presentation=presentation),
         coordinates=fit.state.coordinates,
         roles=selection.roles,
         adjusted=selection.adjusted,
@@ -158,6 +160,14 @@ def assemble(
         u_scale=u_scale,
         statistics=reliability.statistics(sigma0),
         variance_components=reliability.variance_components() if observed else {},
-        precision=Precision(fit, inverse, variance_factor),
+        precision=precision,
         system=fit.system,
     )
+
+
+def _extra_digits(precision: Precision) -> int:
+    variances = precision.variances()
+    if not len(variances := variances[variances > 1e-14]):
+        return 0
+    typical = math.sqrt(np.median(variances))
+    return (typical < 0.0005) + (typical < 0.00005)

@@ -137,6 +137,7 @@ class Presentation:
     length_unit: str = "m"  # m, ft, us-ft
     axis_order: str = "EN"  # EN, NE
     crs: str | None = None
+    extra_digits: int = 0  # of lengths, for work that is finer than a tenth of a millimetre shows
 
 
 @dataclass(frozen=True)

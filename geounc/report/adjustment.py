@@ -34,13 +34,13 @@ def adjustment_sections(outcome: AdjustmentOutcome, limit: int | None = None) ->
     if outcome.review is not None:
         from geounc.report.review import review_sections
 
-        sections += review_sections(outcome.review, presentation)
+        sections += review_sections(outcome.review, presentation, limit)
+    sections += _point_sections(outcome, limit)
+    sections += [_budget_section(each, Style(presentation)) for each in outcome.budgets]
     if outcome.fieldwork is not None:
         from geounc.report.fieldwork import fieldwork_sections
 
         sections += fieldwork_sections(outcome.fieldwork, presentation, solution, limit)
-    sections += _point_sections(outcome, limit)
-    sections += [_budget_section(each, Style(presentation)) for each in outcome.budgets]
     sections += _observation_sections(solution, limit)
     return [*sections, Section("Assumptions", [Facts(outcome.assumptions + _method(solution))])]
 

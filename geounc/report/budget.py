@@ -6,14 +6,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from geounc.models.angles import limit_factor
-from geounc.models.budget import Result, SightBudget, Unit
+from geounc.models.budget import BudgetOutcome, Result, Unit
 from geounc.network.ellipse import confidence_factor
 from geounc.network.tables import Presentation
+from geounc.report.accuracy import describe_accuracy
 from geounc.report.document import Bars, Block, Facts, Paragraph, Section
 from geounc.report.numbers import GON, Style, fixed
 from geounc.units.text import ANGLE_UNITS, LENGTH_UNITS
 
-_TITLES = {
+TITLES = {
     "horizontal_distance": "Horizontal distance",
     "height_difference": "Height difference",
     "direction": "Direction",
@@ -37,7 +38,7 @@ _REMEDIES = {
 _JSON_UNITS = {"m": ("m", 1.0), "rad": ("gon", GON), "ppm": ("ppm", 1.0)}
 
 
-def budget_json(budget: SightBudget) -> dict[str, Any]:
+def budget_json(budget: BudgetOutcome) -> dict[str, Any]:
     """Metres, gon and ppm, with variances in their squares."""
     results = {name: _result_json(result) for name, result in budget.results.items()}
     if ellipse := budget.ellipse:
@@ -72,7 +73,7 @@ def _result_json(result: Result) -> dict[str, Any]:
 
 
 @dataclass(frozen=True)
-class _Style(Style):
+class BudgetStyle(Style):
     """Values with their units, and uncertainties to three digits whatever their size."""
 
     def value(self, value: float, unit: Unit) -> str:
@@ -82,33 +83,47 @@ class _Style(Style):
             return f"{self.length(value)} {self.length_unit}"
         return self.angle(value) + {"gon": " gon", "°": "°"}.get(self.angle_unit, "")
 
-    def deviation(self, value: float, unit: Unit, beside: float | None = None) -> str:
-        """``beside`` is a larger figure whose decimals this one shares."""
+    def small_of(self, unit: Unit) -> tuple[str, float]:
+        """The unit of an uncertainty, and its size."""
         label = {"m": self.small_unit, "rad": self.small_angle_unit, "ppm": "ppm"}[unit]
         sizes = {"mm": 1e-3, "″": ANGLE_UNITS["arcsec"], "ppm": 1.0, **LENGTH_UNITS, **ANGLE_UNITS}
-        leading = (beside or value) / sizes[label]
+        return label, sizes[label]
+
+    def deviation(self, value: float, unit: Unit, beside: float | None = None) -> str:
+        """``beside`` is a larger figure whose decimals this one shares."""
+        label, size = self.small_of(unit)
+        leading = (beside or value) / size
         decimals = min(max(2 - math.floor(math.log10(leading)), 0), 6) if leading > 0 else 0
-        return fixed(value / sizes[label], decimals) + (label if label == "″" else f" {label}")
+        return fixed(value / size, decimals) + (label if label == "″" else f" {label}")
 
 
-def budget_sections(budget: SightBudget) -> list[Section]:
-    style = _Style(Presentation(angle_unit=budget.angle_unit, length_unit=budget.length_unit))
-    sections = [Section("Error budget", [Facts(list(_inputs(budget, style))), *_notes(budget)])]
-    for name, result in budget.results.items():
-        if name in _TITLES:
-            facts = Facts([*_headline(result, style), *_further_facts(name, budget, style)])
-            sections.append(Section(_TITLES[name], [facts, *_shares(result, style)]))
-    return sections
+def budget_style(budget: BudgetOutcome) -> BudgetStyle:
+    return BudgetStyle(Presentation(angle_unit=budget.angle_unit, length_unit=budget.length_unit))
 
 
-def _inputs(budget: SightBudget, style: _Style) -> Iterator[tuple[str, str]]:
+def budget_sections(budget: BudgetOutcome) -> list[Section]:
+    style = budget_style(budget)
+    results = {name: result for name, result in budget.results.items() if name in TITLES}
+    summary = [(TITLES[name], _summary(result, style)) for name, result in results.items()]
+    note = Paragraph("Uncertainties are standard (1σ). Shares are of the variance.", "note")
+    sections = [Section("Summary", [Facts(summary), note])]
+    for name, result in results.items():
+        facts = Facts([*_headline(result, style), *_further_facts(name, budget, style)])
+        sections.append(Section(TITLES[name], [facts, *_shares(result, style)]))
+    assumed = Facts(list(_inputs(budget, style)))
+    return [*sections, Section("Assumptions", [assumed, *_notes(budget)])]
+
+
+def _summary(result: Result, style: BudgetStyle) -> str:
+    size = f"± {style.deviation(result.uncertainty, result.unit)}"
+    if (source := result.largest_source) is None:
+        return size
+    return f"{size}, {100 * result.variances[source] / result.uncertainty**2:.0f} % from {source}"
+
+
+def _inputs(budget: BudgetOutcome, style: BudgetStyle) -> Iterator[tuple[str, str]]:
     accuracy, sights = budget.accuracy, budget.sights
-    constant = style.deviation(accuracy.distance_constant, "m")
-    figures = (
-        f"{style.deviation(accuracy.direction, 'rad')}, {constant} + "
-        f"{accuracy.distance_ratio * 1e6:g} ppm ({accuracy.distance_rule})"
-    )
-    yield "Instrument", f"{accuracy.name}: {figures}" if accuracy.name else figures
+    yield "Instrument", describe_accuracy(accuracy, style)
     yield "Centring", accuracy.centring
     yield "Sets", f"{sights.sets}, in {'both faces' if sights.faces == 2 else 'one face'}"
     if sights.slope is not None:
@@ -120,7 +135,7 @@ def _inputs(budget: SightBudget, style: _Style) -> Iterator[tuple[str, str]]:
             yield label, style.value(length, "m")
 
 
-def _notes(budget: SightBudget) -> Iterator[Block]:
+def _notes(budget: BudgetOutcome) -> Iterator[Block]:
     if budget.conditions.textbook:
         yield Paragraph(
             "Textbook formulas: centring lies along the slope and counts for each direction on "
@@ -132,10 +147,9 @@ def _notes(budget: SightBudget) -> Iterator[Block]:
     sheet = budget.conditions.instrument.datasheet
     if sheet and sheet.remark:
         yield Paragraph(f"From the catalogue: {sheet.remark}", "note")
-    yield Paragraph("Uncertainties are standard (1σ). Shares are of the variance.", "note")
 
 
-def _headline(result: Result, style: _Style) -> Iterator[tuple[str, str]]:
+def _headline(result: Result, style: BudgetStyle) -> Iterator[tuple[str, str]]:
     if isinstance(result.value, tuple):
         east, north = (style.value(each, "m") for each in result.value)
         yield "From the station", f"east {east}, north {north}"
@@ -144,7 +158,9 @@ def _headline(result: Result, style: _Style) -> Iterator[tuple[str, str]]:
     yield "Uncertainty", style.deviation(result.uncertainty, result.unit)
 
 
-def _further_facts(name: str, budget: SightBudget, style: _Style) -> Iterator[tuple[str, str]]:
+def _further_facts(
+    name: str, budget: BudgetOutcome, style: BudgetStyle
+) -> Iterator[tuple[str, str]]:
     if name == "polar_point" and (ellipse := budget.ellipse):
         for label, factor in (
             ("Standard ellipse", 1.0),
@@ -163,7 +179,7 @@ def _further_facts(name: str, budget: SightBudget, style: _Style) -> Iterator[tu
         yield "Applied", "yes" if applied else "no: the slope distance is taken to include it"
 
 
-def _shares(result: Result, style: _Style) -> Iterator[Block]:
+def _shares(result: Result, style: BudgetStyle) -> Iterator[Block]:
     source, total = result.largest_source, result.uncertainty
     if source is None:
         return

@@ -1,14 +1,17 @@
 """A report's content, apart from its look. The terminal and HTML both render these blocks."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True)
 class Paragraph:
     text: str
-    tone: Literal["plain", "good", "bad", "note"] = "plain"
+    tone: Literal["plain", "good", "bad", "note", "warning"] = "plain"
 
 
 @dataclass(frozen=True)
@@ -36,7 +39,16 @@ class Bars:
     rows: Sequence[tuple[str, str, float]]
 
 
-Block = Paragraph | Facts | Table | Bars
+@dataclass(frozen=True)
+class Chart:
+    """A plot, which sizes its own figure. A terminal leaves it out."""
+
+    description: str
+    draw: Callable[["Figure"], None]
+    is_map: bool = False
+
+
+Block = Paragraph | Facts | Table | Bars | Chart
 
 
 @dataclass(frozen=True)

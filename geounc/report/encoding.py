@@ -11,7 +11,7 @@ import msgspec
 FORMAT = 1
 _SLICE = 5000
 
-_CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+_CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\ufffe\uffff]")
 _PLAIN = {
     "″": '"',
     "′": "'",
@@ -27,6 +27,9 @@ _PLAIN = {
     "≥": ">=",
     "°": " deg",
     "█": "#",
+    "×": "x",
+    "·": "*",
+    "²": "^2",
 }
 
 
@@ -62,6 +65,11 @@ def printable(text: str, encoding: str | None) -> str:
     """Make control characters visible, and spell out what the stream cannot encode."""
     text = _CONTROLS.sub(lambda found: f"\\x{ord(found[0]):02x}", text)
     return text if text.isascii() else "".join(_encodable(c, encoding or "utf-8") for c in text)
+
+
+def one_line(text: str) -> str:
+    """A name as a drawing can hold it."""
+    return printable(text, "utf-8").replace("\n", "\\x0a")
 
 
 def _encodable(character: str, encoding: str) -> str:

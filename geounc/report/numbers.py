@@ -46,7 +46,7 @@ class Style:
         return "mgon" if self.presentation.angle_unit == "gon" else "″"
 
     def length(self, metres: float | None) -> str:
-        return fixed(_times(metres, 1 / LENGTH_UNITS[self.length_unit]), 4)
+        return fixed(_times(metres, 1 / LENGTH_UNITS[self.length_unit]), 4 + self._extra)
 
     def coordinate(self, metres: float | None) -> str:
         return self.length(metres)
@@ -54,8 +54,11 @@ class Style:
     def small(self, metres: float | None) -> str:
         if self.length_unit != "m":
             return self.length(metres)
-        millimetres = _times(metres, 1000)
-        return fixed(millimetres, 2 if millimetres and abs(millimetres) < 0.95 else 1)
+        return fixed(_times(metres, 1000), 1 + self._extra)
+
+    @property
+    def _extra(self) -> int:
+        return self.presentation.extra_digits
 
     def angle(self, radians: float | None) -> str:
         if radians is None or not math.isfinite(radians):
@@ -67,9 +70,10 @@ class Style:
         return fixed(math.degrees(radians), 5)
 
     def rough_angle(self, radians: float) -> str:
-        """In whole gon or degrees, as suits the azimuth of an ellipse."""
+        """In whole gon or degrees, within half a turn, as suits the axis of an ellipse."""
         in_gon = self.presentation.angle_unit == "gon"
-        return fixed(radians * GON if in_gon else math.degrees(radians), 0)
+        half_turn = 200 if in_gon else 180
+        return fixed(round(radians / math.pi * half_turn, 0) % half_turn, 0)
 
     @property
     def rough_angle_unit(self) -> str:

@@ -13,7 +13,7 @@ from geounc.report.points import nulled
 
 
 class ObservationRow(msgspec.Struct, gc=False):
-    """One observation in metres or gon. ``rejected`` ones took no part, for the ``reason`` given."""
+    """One observation in metres or gon. A ``rejected`` one took no part, for ``reason``."""
 
     kind: str
     station: str

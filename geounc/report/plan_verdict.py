@@ -7,7 +7,7 @@ from geounc.planning.outcome import PlanOutcome
 from geounc.report.document import Facts, Paragraph, Section
 from geounc.report.numbers import Style
 from geounc.report.review import describe_check, percent
-from geounc.report.verdict import _worst_point
+from geounc.report.verdict import worst_point
 
 _AVERAGED = ("direction", "zenith")
 _REMEDIES = {
@@ -32,7 +32,7 @@ def plan_verdict(outcome: PlanOutcome) -> Section:
     facts = [
         ("Tightest check", describe_check(checks[0], style) if checks else ""),
         ("Limited by", _limited_by(outcome)),
-        ("Worst point", _worst_point(outcome.solution)),
+        ("Worst point", worst_point(outcome.solution)),
         ("Undetermined", listed(outcome.undetermined)),
         ("Blocked sights", blocked),
         ("Reliability", _reliability(outcome)),

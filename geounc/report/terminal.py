@@ -1,64 +1,141 @@
-"""Renders a report's blocks for a terminal, a pipe or a text file."""
+"""Renders a report's blocks for a terminal, a pipe or a text file.
 
+The layout is ours because rich's tables fold numbers and take a millisecond a row.
+"""
+
+import re
+import textwrap
 from collections.abc import Iterator, Sequence
+from itertools import zip_longest
 from typing import TextIO
 
-from rich import box
-from rich.console import Console, RenderableType
-from rich.table import Table as Grid
+from rich.cells import cell_len
+from rich.console import Console
 from rich.text import Text
 
-from geounc.report.document import Bars, Block, Facts, Paragraph, Section, Table
+from geounc.report.document import Bars, Block, Chart, Facts, Paragraph, Section, Table
 from geounc.report.encoding import printable
 
-_TONES = {"plain": "", "good": "bold green", "bad": "bold red", "note": "dim"}
+Line = tuple[str, str]  # text and style
+
+_TONES = {"plain": "", "good": "bold green", "bad": "bold red", "note": "dim", "warning": "yellow"}
 _BAR_WIDTH = 30
+_GAP = "  "
+_NARROWEST = 14  # to which a column of text is wrapped
+_WIDEST = 100
+_MOST_ROWS = 60
+_BEFORE_UNIT = re.compile(r"(?<=\d) (?=%|(?:mm|m|mgon|gon|ppm|ft|us-ft)\b)")  # never a line break
 
 
-def print_sections(sections: Sequence[Section], stream: TextIO, row_limit: int = 40) -> None:
-    console = Console(file=stream, highlight=False)
+def row_limit(points: int) -> int:
+    """A small job is shown whole, and a large one as a summary."""
+    return _MOST_ROWS if points <= _MOST_ROWS else 10
+
+
+def print_sections(
+    sections: Sequence[Section],
+    stream: TextIO,
+    limit: int | None = _MOST_ROWS,
+    width: int | None = None,
+) -> None:
+    """``limit`` is the most rows of a table. Without ``width``, that of the terminal is used."""
+    console = Console(file=stream, highlight=False, force_jupyter=False)
+    layout = _Layout(width or min(console.width, _WIDEST), console.encoding, limit)
     for section in sections:
-        console.print(_text(section.title, console, "bold underline"))
-        for block in section.blocks:
-            for part in _render(block, console, row_limit):
-                console.print(part)
-        console.print()
+        for text, style in layout.section(section):
+            if console.is_terminal and width is None:
+                console.print(Text(text, style), soft_wrap=True)
+            else:
+                stream.write(text + "\n")
 
 
-def _text(text: str, console: Console, style: str = "") -> Text:
-    return Text(printable(text, console.encoding), style)
+class _Layout:
+    def __init__(self, width: int, encoding: str, limit: int | None) -> None:
+        self._width, self._encoding, self._limit = width, encoding, limit
+
+    def section(self, section: Section) -> Iterator[Line]:
+        blocks = [block for block in section.blocks if not isinstance(block, Chart)]
+        if not blocks:
+            return
+        title = self._safe(section.title)
+        yield title, "bold"
+        yield "=" * min(cell_len(title), self._width), "dim"
+        for number, block in enumerate(blocks):
+            if number and _is_tabular(blocks[number - 1]):
+                yield "", ""
+            yield from self._block(block)
+        yield "", ""
+
+    def _safe(self, text: str) -> str:
+        return printable(text, self._encoding)
+
+    def _block(self, block: Block) -> Iterator[Line]:
+        if isinstance(block, Paragraph):
+            for line in _wrapped(self._safe(block.text), self._width):
+                yield line, _TONES[block.tone]
+        elif isinstance(block, Facts):
+            yield from ((line, "") for row in self._grid(block.rows, 2) for line in row)
+        elif isinstance(block, Bars):
+            yield from self._bars(block)
+        elif isinstance(block, Table):
+            yield from self._table(block)
+
+    def _bars(self, bars: Bars) -> Iterator[Line]:
+        cells = [(name, amount, f"{100 * share:.1f} %") for name, amount, share in bars.rows]
+        for (first, *rest), (_, _, share) in zip(self._grid(cells, 1), bars.rows, strict=True):
+            room = min(_BAR_WIDTH, self._width - cell_len(first) - len(_GAP))
+            bar = self._safe("█" * round(room * min(max(share, 0), 1)))
+            yield from ((line, "") for line in (f"{first}{_GAP}{bar}".rstrip(), *rest))
+
+    def _table(self, table: Table) -> Iterator[Line]:
+        shown = table.rows[: self._limit]
+        header, *rows = self._grid([table.headers, *shown], table.text_columns)
+        yield from ((line, "bold") for line in header)
+        yield "-" * max(cell_len(line) for row in (header, *rows) for line in row), "dim"
+        for number, row in enumerate(rows):
+            yield from ((line, "red" if number in table.marked else "") for line in row)
+        if more := len(table.rows) - len(shown) + table.omitted:
+            yield f"and {more} more rows; --json and --out report.txt give them all", "dim"
+
+    def _grid(self, rows: Sequence[Sequence[str]], text_columns: int) -> list[list[str]]:
+        """The lines of each row. Text is wrapped to fit, and numbers never are."""
+        cells = [[self._safe(cell).split("\n") for cell in row] for row in rows]
+        widths = [
+            max(cell_len(line) for cell in column for line in cell)
+            for column in zip_longest(*cells, fillvalue=[""])
+        ]
+        excess = sum(widths) + len(_GAP) * (len(widths) - 1) - self._width
+        for _ in range(excess if text_columns else 0):
+            widest = max(range(min(text_columns, len(widths))), key=widths.__getitem__)
+            widths[widest] -= widths[widest] > _NARROWEST
+        return [_row_lines(row, widths, text_columns) for row in cells]
 
 
-def _render(block: Block, console: Console, row_limit: int) -> Iterator[RenderableType]:
-    if isinstance(block, Paragraph):
-        yield _text(block.text, console, _TONES[block.tone])
-    elif isinstance(block, Table):
-        yield _table(block, console, row_limit)
-        if more := max(len(block.rows) - row_limit, 0) + block.omitted:
-            yield Text(f"and {more} more rows; --json and --out give them all", "dim")
-    else:
-        rows = block.rows if isinstance(block, Facts) else _bar_rows(block)
-        grid = Grid.grid(padding=(0, 2))
-        for row in rows:
-            grid.add_row(*(_text(cell, console) for cell in row))
-        yield grid
+def _is_tabular(block: Block) -> bool:
+    return isinstance(block, Table | Facts | Bars)
 
 
-def _bar_rows(bars: Bars) -> list[tuple[str, ...]]:
-    return [
-        (name, amount, f"{100 * share:5.1f} %", "█" * round(_BAR_WIDTH * min(max(share, 0), 1)))
-        for name, amount, share in bars.rows
+def _wrapped(text: str, width: int) -> list[str]:
+    lines: list[str] = []
+    for line in text.split("\n"):
+        if cell_len(line) <= width:
+            lines.append(line)
+        else:
+            parts = textwrap.wrap(_BEFORE_UNIT.sub("\0", line), width, break_on_hyphens=False)
+            lines += [part.replace("\0", " ") for part in parts]
+    return lines
+
+
+def _row_lines(row: list[list[str]], widths: list[int], text_columns: int) -> list[str]:
+    columns = [
+        _wrapped("\n".join(cell), width) if number < text_columns else cell
+        for number, (cell, width) in enumerate(zip(row, widths, strict=False))
     ]
-
-
-def _table(table: Table, console: Console, row_limit: int) -> Grid:
-    grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for column, header in enumerate(table.headers):
-        is_text = column < table.text_columns
-        grid.add_column(
-            _text(header, console), justify="left" if is_text else "right", overflow="fold"
-        )
-    for number, row in enumerate(table.rows[:row_limit]):
-        style = "red" if number in table.marked else ""
-        grid.add_row(*(_text(cell, console) for cell in row), style=style)
-    return grid
+    lines = []
+    for parts in zip_longest(*columns, fillvalue=""):
+        padded = []
+        for number, (part, width) in enumerate(zip(parts, widths, strict=False)):
+            space = " " * (width - cell_len(part))
+            padded.append(part + space if number < text_columns else space + part)
+        lines.append(_GAP.join(padded).rstrip())
+    return lines

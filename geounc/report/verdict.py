@@ -17,7 +17,7 @@ def verdict_section(outcome: AdjustmentOutcome) -> Section:
     solution = outcome.solution
     facts = [
         ("Global test", _global_test(solution)),
-        ("Worst point", _worst_point(solution)),
+        ("Worst point", worst_point(solution)),
         ("Most suspect", _most_suspect(solution)),
         ("Not used", _not_used(solution)),
         ("Next", _next_step(outcome)),
@@ -57,13 +57,14 @@ def _global_test(solution: Solution) -> str:
     if (test := solution.global_test) is None:
         return ""
     level = 100 * solution.tables.settings.confidence
+    relation = "within" if test.passed else "outside"
     return (
         f"sigma0 = {solution.sigma0:.3f} with {solution.dof} degrees of freedom, "
-        f"{'within' if test.passed else 'outside'} {test.lower:.2f} to {test.upper:.2f} ({level:g} %)"
+        f"{relation} {test.lower:.2f} to {test.upper:.2f} ({level:g} %)"
     )
 
 
-def _worst_point(solution: Solution) -> str:
+def worst_point(solution: Solution) -> str:
     if not len(points := worst_first(solution)):
         return ""
     point, style = points[0], Style(solution.tables.presentation)

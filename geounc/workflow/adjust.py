@@ -66,7 +66,7 @@ def adjust_survey(
         warnings=[*solution.warnings, *hints, *(review.warnings if review else ())],
         fieldwork=survey.fieldwork,
         review=review,
-        budgets=[_point_budget(solution, name) for name in dict.fromkeys(budget)],
+        budgets=[point_budget(solution, name) for name in dict.fromkeys(budget)],
         pairs=[(solution.index(first), solution.index(second)) for first, second in pairs],
         hints=hints,
         inputs=survey.inputs,
@@ -80,6 +80,6 @@ def _hints(solution: Solution) -> list[str]:
     return find_hints(solution) if solution.converged else []
 
 
-def _point_budget(solution: Solution, name: str) -> PointBudget:
+def point_budget(solution: Solution, name: str) -> PointBudget:
     point, precision = solution.index(name), solution.precision
     return PointBudget(name, precision.point_shares(point), precision.setup_shares(point))

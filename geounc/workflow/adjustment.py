@@ -1,25 +1,27 @@
 """The result of an adjustment, as the library offers it."""
 
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING
 
-import msgspec
 import numpy as np
 
 from geounc.errors import ConvergenceError, InputError
 from geounc.network.located import Located
 from geounc.network.tables import Floats, Scaling
-from geounc.report.adjustment_json import adjustment_json
-from geounc.report.encoding import encode_json
 from geounc.report.observations import ObservationRow, observations_json
 from geounc.report.outcome import AdjustmentOutcome
+from geounc.workflow.reported import Reported
+
+if TYPE_CHECKING:
+    from geounc.report.content import Content
 
 
-class Adjustment(Located):
+class Adjustment(Located, Reported):
     """Adjusted points with their correlations, and the statistics of the observations."""
 
     def __init__(self, outcome: AdjustmentOutcome) -> None:
-        super().__init__(outcome.solution)
+        Located.__init__(self, outcome.solution)
+        Reported.__init__(self, outcome.inputs)
         self._outcome = outcome
 
     def __repr__(self) -> str:
@@ -60,10 +62,6 @@ class Adjustment(Located):
         """None if the job sets no tolerance."""
         return self._outcome.meets_tolerance
 
-    @property
-    def warnings(self) -> list[str]:
-        return list(self._outcome.warnings)
-
     @cached_property
     def observations(self) -> list[ObservationRow]:
         """Every observation, with the JSON's keys as attributes, in metres and gon."""
@@ -85,10 +83,10 @@ class Adjustment(Located):
         moved = np.flatnonzero(solution.adjusted.any(axis=1))
         return {names[point]: shifts[point, exists[point]] for point in moved}
 
-    def to_dict(self) -> dict[str, Any]:
-        """What ``geounc adjust --json`` prints."""
-        encoded = encode_json(adjustment_json(self._outcome), self._outcome.warnings)
-        return msgspec.json.decode(encoded, type=dict[str, Any])
+    def _content(self) -> "Content":
+        from geounc.workflow.contents import adjustment_content
+
+        return adjustment_content(self._outcome, self._inputs)
 
     def _index(self, name: str) -> int:
         if not self.converged:

@@ -11,12 +11,13 @@ from geounc.formats.job.instrument import InstrumentSection, to_instrument, to_w
 from geounc.formats.job.load import load_job
 from geounc.formats.job.schema import Job
 from geounc.models.accuracy import Accuracy
-from geounc.models.budget import Conditions, SightBudget, sight_budget
+from geounc.models.budget import BudgetOutcome, Conditions, sight_budget
 from geounc.models.instrument import Instrument
 from geounc.models.sights import Sights
 from geounc.models.stated import Figure, blame, read_exact
 from geounc.models.weather import Weather
 from geounc.units.text import LENGTH_UNITS, Kind, parse_si, split_number
+from geounc.workflow.budget_result import SightBudget
 
 # What a model from the catalogue replaces in a job. The way of setting up stays.
 _DATASHEET_KEYS = (
@@ -90,12 +91,13 @@ def budget(
     _check_something_is_stated(station, weather, loaded)
     conditions = Conditions(station, weather, textbook, apply_weather)
     result = sight_budget(sights, conditions)
-    return replace(
+    outcome = replace(
         result,
         warnings=[*station.warnings, *_doubts(result)],
         angle_unit=(loaded and loaded.angle_unit) or _unit_as_typed(zenith, angle),
         length_unit=(loaded and loaded.length_unit) or _length_as_typed(slope, backsight),
     )
+    return SightBudget(outcome, [loaded.path] if loaded else [])
 
 
 def _choose_instrument(job: Job | None, choice: Instrument | str | None) -> Instrument:
@@ -162,7 +164,7 @@ def _length_as_typed(*lengths: Figure) -> str:
     return next((unit for unit, size in LENGTH_UNITS.items() if size == metres), "m")
 
 
-def _doubts(result: SightBudget) -> list[str]:
+def _doubts(result: BudgetOutcome) -> list[str]:
     return [
         f"No {source} accuracy is stated, so the budget leaves it out."
         for source in result.unstated

@@ -2,9 +2,8 @@
 
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-import msgspec
 import numpy as np
 
 from geounc.errors import InputError
@@ -15,8 +14,7 @@ from geounc.planning.closures import ExpectedClosure
 from geounc.planning.design import Pair, PlannedSetup
 from geounc.planning.outcome import PlanOutcome
 from geounc.planning.verdict import Check
-from geounc.report.encoding import encode_json
-from geounc.report.plan_json import plan_json
+from geounc.workflow.reported import Reported
 
 if TYPE_CHECKING:
     from shapely import LineString, Polygon
@@ -24,18 +22,20 @@ if TYPE_CHECKING:
     from geounc.planning.comparison import Alternative
     from geounc.planning.optimise.changes import Change
     from geounc.planning.simulation import Simulation
+    from geounc.report.content import Content
 
 _CORNERS = 72  # of an ellipse's outline
 
 
-class Plan(Located):
+class Plan(Located, Reported):
     """The precision that a design will give. Points stand where the job puts them.
 
     ``point``, ``distance``, ``ellipse`` and the like work as they do on an adjustment.
     """
 
     def __init__(self, outcome: PlanOutcome) -> None:
-        super().__init__(outcome.solution)
+        Located.__init__(self, outcome.solution)
+        Reported.__init__(self, outcome.inputs)
         self._outcome = outcome
 
     def __repr__(self) -> str:
@@ -95,10 +95,6 @@ class Plan(Located):
     def simulation(self) -> "Simulation | None":
         return self._outcome.simulation
 
-    @property
-    def warnings(self) -> list[str]:
-        return list(self._outcome.warnings)
-
     def sights(self, *, blocked: bool = False) -> "dict[Pair, LineString]":
         """The lines that are observed, or else those that are blocked, in metres."""
         import shapely
@@ -129,7 +125,7 @@ class Plan(Located):
         """Write the design as an empty CSV field book. One with readings is never replaced."""
         write_empty_book(self._outcome.design, Path(path), self._outcome.inputs)
 
-    def to_dict(self) -> dict[str, Any]:
-        """What ``geounc plan --json`` prints."""
-        encoded = encode_json(plan_json(self._outcome), self._outcome.warnings)
-        return msgspec.json.decode(encoded, type=dict[str, Any])
+    def _content(self) -> "Content":
+        from geounc.workflow.contents import plan_content
+
+        return plan_content(self._outcome, self._inputs)

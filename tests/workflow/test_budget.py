@@ -46,7 +46,7 @@ def test_the_adjustment_of_the_same_sight_gives_the_same_budget(centring):
     )
     weather = Weather("20 degC +- 3 K", "990 hPa +- 5 hPa")
     found = budget(instrument, weather=weather, slope="500 m", backsight="80 m", angle="60 gon")
-    accuracy, network = found.accuracy, TableBuilder()
+    accuracy, network = found._outcome.accuracy, TableBuilder()
     back = -80 * math.sin(60 * GON), 80 * math.cos(60 * GON)
     network.point("P", 0, 500, plane_role=Role.NEW)
     network.point("S", 0, 0, plane_role=Role.FIXED)
@@ -88,7 +88,7 @@ def test_another_instrument_keeps_the_jobs_centring_and_weather():
 def test_named_instruments(tmp_path):
     path = tmp_path / "job.toml"
     path.write_text('[instruments.old]\ndistance = "5 mm"\n[instruments.new]\ndistance = "1 mm"')
-    assert budget(path, instrument="new", slope="9 m").accuracy.distance_constant == 0.001
+    assert budget(path, instrument="new", slope="9 m")._outcome.accuracy.distance_constant == 0.001
     with pytest.raises(InputError, match="old, new"):
         budget(path, slope="9 m")
 

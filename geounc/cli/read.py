@@ -34,8 +34,8 @@ def read(
     """Show a field file's readings as recorded.
 
     The content tells the format: Leica GSI, Sokkia SDR, Carlson or TDS RW5, Trimble JobXML and
-    M5, Nikon RAW, Topcon GTS-7, LandXML, CSV or xlsx. Where a message names a key such as
-    angle_unit, give it here as --angle-unit, or in a job file.
+    M5, Nikon RAW, Topcon GTS-7, LandXML, STAR*NET, CSV or xlsx. Where a message names a key such
+    as angle_unit, give it here as --angle-unit, or in a job file.
 
     Example: geounc read book.csv --angle-unit gon
     """

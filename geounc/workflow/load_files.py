@@ -22,7 +22,7 @@ _FOR_GAMA = {
 
 
 def load_files(paths: Sequence[Path]) -> Survey:
-    jobs = [path for path in paths if _format(path) == "job"]
+    jobs = [path for path in paths if file_format(path) == "job"]
     if not jobs:
         files: list[str | FileEntry] = [str(path) for path in paths]
         return replace(_load(Job(path=Path(), observations=files)), job=None)
@@ -35,7 +35,8 @@ def load_files(paths: Sequence[Path]) -> Survey:
     return replace(survey, inputs=[jobs[0], *survey.inputs])
 
 
-def _format(path: Path) -> str:
+def file_format(path: Path) -> str:
+    """One of job, gama, starnet and field."""
     if path.suffix.lower() == ".toml":
         return "job"
     data = read_bytes(path)
@@ -47,7 +48,7 @@ def _format(path: Path) -> str:
         return "field"
     if _JOB_KEY.search(head):
         return "job"
-    from geounc.formats.starnet.reader import is_starnet
+    from geounc.formats.starnet.detect import is_starnet
 
     return "starnet" if is_starnet(head) else "field"
 
@@ -60,8 +61,8 @@ def _load(job: Job) -> Survey:
             "fieldwork, use geounc plan."
         )
     paths = [existing(job, entry, "observations") for entry in entries]
-    _refuse_repeats(paths)
-    formats = [_format(path) for path in paths]
+    refuse_repeats(paths)
+    formats = [file_format(path) for path in paths]
     if "job" in formats:
         raise InputError(f"{job.where('observations')}: a job cannot list another job file.")
     if "gama" in formats:
@@ -76,7 +77,7 @@ def _load(job: Job) -> Survey:
     return load_field(job, field)
 
 
-def _refuse_repeats(paths: Sequence[Path]) -> None:
+def refuse_repeats(paths: Sequence[Path]) -> None:
     seen = set()
     for path in paths:
         if path.resolve() in seen:

@@ -5,12 +5,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from geounc.errors import InputError
+from geounc.fieldwork.azimuths import add_azimuths
 from geounc.fieldwork.control import declare_points
 from geounc.fieldwork.datum import free_where_uncontrolled
 from geounc.fieldwork.grid import Grid, reduce_to_grid
 from geounc.fieldwork.names import look_alike_warnings
 from geounc.fieldwork.notes import Notes
-from geounc.fieldwork.reduction import Reduction, add_azimuths, true_heights, with_start
+from geounc.fieldwork.reduction import Reduction, true_heights, with_start
 from geounc.formats.job.schema import FileEntry, Job
 from geounc.formats.starnet.options import StarnetOptions
 from geounc.formats.starnet.reader import read_starnet
@@ -42,7 +43,9 @@ def load_starnet(job: Job, entries: Sequence[FileEntry], others: Sequence[FileEn
             "raw files of both, or adjust one and list its points as weighted control."
         )
     paths = [job.resolve(entry.file) for entry in entries]
-    summary = read_starnet(paths, builder, _options(job, entries, notes))
+    grid = job_grid(job)
+    options = replace(_options(job, entries, notes), crs=grid.crs, geoid_height=grid.geoid_height)
+    summary = read_starnet(paths, builder, options)
     notes.warnings += [*builder.warnings, *(t for book in (*lists, *books) for t in book.warnings)]
     notes.assumptions += summary.assumptions
     declare_points(builder, listed_points(job, lists, books, notes))
@@ -51,9 +54,9 @@ def load_starnet(job: Job, entries: Sequence[FileEntry], others: Sequence[FileEn
     tables = builder.build()
     notes.warnings += look_alike_warnings(tables.points.names)
 
-    grid = job_grid(job)
     if grid == Grid():
         grid = Grid(summary.crs, summary.scale_factor, where=str(paths[0]))
+    grid = replace(grid, geoid_height=summary.geoid_height)
     start = find_start(tables, warnings=notes.warnings)
     heights = true_heights(tables, start)
     tables = with_start(free_where_uncontrolled(tables, {}, notes), start)

@@ -1,7 +1,9 @@
 """Any field file or point list, recognised by its content."""
 
 import os
+import re
 from itertools import islice
+from pathlib import Path
 
 from geounc.errors import InputError
 from geounc.fieldwork.book import FieldBook
@@ -17,6 +19,7 @@ from geounc.formats.field.rw5 import Rw5
 from geounc.formats.field.sdr import Sdr
 from geounc.formats.options import ReadOptions
 from geounc.formats.source import decode, read_bytes, split_lines
+from geounc.formats.starnet.detect import is_starnet
 from geounc.formats.tabular.delimited import header_delimiter, looks_like_table
 from geounc.formats.tabular.reader import NO_HEADER, read_csv, read_xlsx
 from geounc.formats.values import quoted
@@ -25,10 +28,17 @@ from geounc.formats.xml import read_tree, root_name
 _LINE_FORMATS: tuple[type[LineRecorder], ...] = (M5, Gsi, Sdr, Rw5, Nikon, Gts7)
 _XML_FORMATS: dict[str, type[JobXml | LandXml]] = {"JOBFile": JobXml, "LandXML": LandXml}
 _FORMATS: tuple[type[Recorder], ...] = (*_LINE_FORMATS, *_XML_FORMATS.values())
-_KNOWN = ", ".join(each.format for each in _FORMATS) + ", CSV and xlsx"
+_KNOWN = ", ".join(each.format for each in _FORMATS) + ", STAR*NET, CSV and xlsx"
 _SAMPLE_LINES = 2000
 _SAMPLE_WIDTH = 200
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
+# Named, so that none is taken for a table, of which some hold one.
+_NOT_READ = {
+    "Leica IDEX": re.compile(r"END HEADER\s*$"),
+    "Zeiss R4 or R5": re.compile(r"For R[45]\|"),
+    "Topcon GTS-210": re.compile(r"_['+].*_ ?[?<R(]"),
+    "Geodimeter": re.compile(r"3[78]=[-+ ]?\d|[789]=\d+\.\d+\s*$"),
+}
 
 
 def read_field_file(path: str | os.PathLike[str], options: ReadOptions | None = None) -> FieldBook:
@@ -70,6 +80,8 @@ def _read(data: bytes, file: str, options: ReadOptions) -> FieldBook:
     root = root_name(data)
     if root in _XML_FORMATS:
         return _XML_FORMATS[root](file, options).read(read_tree(data, file))
+    if root in ("gama-local", "gama-xml"):
+        raise InputError(f"{file}: a gama-local file is a whole network. Give it to geounc adjust.")
     if root not in (None, "STX"):
         raise InputError(f"{file}: XML with the root {quoted(root)} is not JobXML or LandXML.")
     guesses: list[str] = []
@@ -86,6 +98,13 @@ def _read_text(lines: list[str], file: str, options: ReadOptions) -> FieldBook:
         raise InputError(f"{file}: the file is empty, so it holds no observations.")
     if recorder := _line_format(sample, options):
         return recorder(file, options).read(lines)
+    if not options.columns and is_starnet("\n".join(sample)):
+        from geounc.formats.starnet.book import read_starnet_book
+
+        return read_starnet_book([Path(file)], options)
+    for name, signature in _NOT_READ.items():
+        if any(map(signature.match, sample)):
+            raise InputError(f"{file}: {name} files are not read. Export one of {_KNOWN}.")
     if book := read_csv(lines, file, options):
         return book
     if looks_like_table(lines):

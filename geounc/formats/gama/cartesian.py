@@ -60,7 +60,7 @@ def to_cartesian(solution: Solution, warnings: list[str]) -> Cartesian:
             "Some slope distances or zenith angles have instrument and target heights but lack "
             "their partner. Each is reduced to the marks alone, so Gama's result differs a little."
         )
-    value = theirs.value + mapping @ (table.value - ours.value)
+    value = theirs.value + mapping @ np.nan_to_num(table.value - ours.value)
     covariance = mapping @ _covariance(solution, warnings) @ mapping.T
     return Cartesian(replace(flat, value=value), csr_array(covariance))
 

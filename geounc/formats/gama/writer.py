@@ -47,7 +47,7 @@ def write_gama(solution: Solution) -> tuple[bytes, list[str]]:
         f'<gama-local xmlns="{NAMESPACE}">',
         '<network axes-xy="ne" angles="left-handed">',
         f"<description>\n{_text(description)}\n</description>",
-        f'<parameters sigma-apr="1" sigma-act="{solution.scaled_by}" '
+        f'<parameters sigma-apr="10" sigma-act="{solution.scaled_by}" '
         f'conf-pr="{tables.settings.confidence}" tol-abs="1e12" '
         f'angular="{400 if tables.presentation.angle_unit == "gon" else 360}"/>',
         "<points-observations>",
@@ -62,7 +62,9 @@ def write_gama(solution: Solution) -> tuple[bytes, list[str]]:
 def _about_the_adjustment(solution: Solution) -> list[str]:
     warnings = []
     if not solution.converged:
-        warnings.append("The adjustment did NOT converge. The coordinates are its last attempt.")
+        warnings.append("NOT CONVERGED: the coordinates are only the adjustment's last attempt.")
+    if np.isnan(solution.tables.observations.value).all():
+        warnings.append("This is a plan: the observations are computed from the coordinates.")
     if unused := int((~solution.used).sum()):
         rows = np.flatnonzero(~solution.used)[:4].tolist()
         examples = "; ".join(map(solution.tables.locate, rows)) + "; ..." * (unused > len(rows))

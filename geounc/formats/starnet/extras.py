@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from geounc.formats.starnet.measurements import Placed
+from geounc.formats.starnet.records import blame
 from geounc.formats.starnet.rows import RowWriter
 from geounc.network.builder import TableBuilder
 from geounc.network.tables import Kind
@@ -31,8 +32,9 @@ def add_side_shots(writer: RowWriter, shots: list[Placed]) -> None:
         taken.add(name)
         builder.use_file(record.file)
         builder.point(own, description=record.description)
-        for each in rows:
-            writer.write(replace(each, target=own), record.line)
+        with blame(record):
+            for each in rows:
+                writer.write(replace(each, target=own), record.line)
 
 
 def range_azimuth_marks(builder: TableBuilder) -> None:

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 
 from geounc.errors import InputError
@@ -17,6 +17,11 @@ from geounc.units.text import ANGLE_UNITS
 _SYMBOLS = {"!": 0.0, "*": math.inf, "&": None}
 _BEARING = re.compile(r"([NS])(\d[\d.-]*)([EW])", re.ASCII | re.IGNORECASE)
 _DMS = re.compile(r"[+-]?\d{1,3}-\d{1,2}(-\d{1,2}(\.\d*)?)?", re.ASCII)
+# With fewer decimals it may as well be a standard error or a height in the wrong place.
+_PACKED = re.compile(r"[+-]?\d{1,3}\.\d{4,12}", re.ASCII)
+_GLUED = re.compile(r"([^!*&]*)([!*&]*)")
+_NAME_COUNTS = dict.fromkeys(("A", "M", "SS"), 3)
+_NAME_COUNTS |= dict.fromkeys(("B", "BM", "D", "V", "DV", "L", "G1"), 2)
 
 
 class Quantity(Enum):
@@ -24,6 +29,7 @@ class Quantity(Enum):
     BEARING = auto()
     DISTANCE = auto()
     COORDINATE = auto()  # or any other signed length
+    GEODETIC = auto()  # a latitude or longitude, whose standard error is a length
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,12 +38,23 @@ class Reading:
 
     value: float
     sigma: float | None = None
+    is_final: bool = True  # whether centring is not to be added to the typed error
 
 
 @dataclass(frozen=True, slots=True)
 class Fields:
     readings: list[Reading | None]  # None where the line has "?"
     heights: tuple[float, float] | None
+
+
+def with_joined_names(state: State, record: Record) -> Record:
+    """Names may also be parted by blanks. A word with decimals is a value, and never a name."""
+    count = _NAME_COUNTS.get(record.code, 0)
+    parts = record.words[:count]
+    is_parted = count and not any(state.separator in part or "." in part for part in parts)
+    if not is_parted or len(record.words) <= count:
+        return record
+    return replace(record, words=[state.separator.join(parts), *record.words[count:]])
 
 
 def names(state: State, record: Record, count: int) -> list[str]:
@@ -56,8 +73,12 @@ def names(state: State, record: Record, count: int) -> list[str]:
 
 
 def split_symbols(words: Sequence[str]) -> list[str]:
-    """Symbols for standard errors may be run together."""
-    return [part for word in words for part in ([word] if word.strip("!*&") else word)]
+    """Symbols for standard errors may be run together, and on to the last value."""
+    parts: list[str] = []
+    for word in words:
+        match = _GLUED.fullmatch(word)
+        parts += filter(None, (match[1], *match[2])) if match else [word]
+    return parts
 
 
 def read_fields(state: State, record: Record, shape: Sequence[Quantity]) -> Fields:
@@ -77,7 +98,9 @@ def read_fields(state: State, record: Record, shape: Sequence[Quantity]) -> Fiel
     readings: list[Reading | None] = []
     for at, (word, quantity) in enumerate(zip(given, shape, strict=True)):
         sigma = _sigma(state, errors[at], quantity) if at < len(errors) else None
-        readings.append(None if word == "?" else Reading(value_of(state, word, quantity), sigma))
+        is_final = not (state.adds_centring and sigma)
+        reading = None if word == "?" else Reading(value_of(state, word, quantity), sigma, is_final)
+        readings.append(reading)
     return Fields(readings, heights)
 
 
@@ -90,6 +113,12 @@ def value_of(state: State, word: str, quantity: Quantity) -> float:
         return angle if match[3].upper() == "E" else math.tau - angle
     if quantity in (Quantity.ANGLE, Quantity.BEARING):
         return _angle(state, word)
+    if quantity == Quantity.GEODETIC:
+        return (
+            parse_dms(word)
+            if _DMS.fullmatch(word)
+            else values.angle(word, "dms", "the angle") or 0.0
+        )
     length = number(word, "the length") * state.metres
     if quantity == Quantity.DISTANCE and length <= 0:
         raise InputError(f"the distance {quoted(word)} must be above zero.")
@@ -108,7 +137,9 @@ def is_bearing(state: State, word: str) -> bool:
 def looks_spatial(record: Record) -> bool:
     """Whether a line makes sense only as 3D data."""
     words = split_symbols(record.words[1:])
-    if record.code == "C":
+    if record.code in ("CH", "PH"):
+        return True
+    if record.code in ("C", "P"):
         return len(words) in (3, 6) and is_number(words[2])
     if record.code in ("M", "BM", "SS", "T", "DM") and len(words) > 2:
         in_gon = is_number(words[0]) and is_number(words[2]) and 50 < float(words[2]) < 350
@@ -119,10 +150,12 @@ def looks_spatial(record: Record) -> bool:
 def _angle(state: State, word: str) -> float:
     if state.in_gon:
         return values.angle(word, "gon", "the angle") or 0.0
+    if _PACKED.fullmatch(word) and state.states_angles:
+        return values.angle(word, "dms", "the angle") or 0.0
     if not _DMS.fullmatch(word) and word != "0":
         raise InputError(
-            f"{quoted(word)} is not an angle like 123-45-06.7. For gon, add .UNITS GONS; "
-            "if the line has no such value, check .2D, .3D and .DELTA."
+            f"{quoted(word)} is not an angle like 123-45-06.7. For gon, add .UNITS GONS, and "
+            "for DDD.MMSS, .UNITS DMS. If the line has no such value, check .2D, .3D and .DELTA."
         )
     angle = parse_dms(word)
     if abs(angle) > FULL_TURN:

@@ -19,6 +19,7 @@ class Instrument:
     azimuth: float | None = None
     rise: tuple[float, float] | None = None  # constant and ratio, for height differences
     per_turn: float | None = None  # if levelling lines are counted in turns
+    is_assumed: bool = False
 
     def sigma(self, kind: Kind, length: float | None) -> float:
         """The error of one row without centring. ``length`` is the line's, where it is known."""
@@ -43,4 +44,4 @@ class Instrument:
         return sigma
 
 
-FALLBACK = Instrument(replace(DEFAULT_INSTRUMENT, centring="independent"))
+FALLBACK = Instrument(replace(DEFAULT_INSTRUMENT, centring="independent"), is_assumed=True)

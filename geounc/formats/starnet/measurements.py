@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field, replace
+from itertools import count
 
 from geounc.errors import InputError
 from geounc.formats.starnet.fields import (
@@ -18,7 +19,6 @@ from geounc.formats.starnet.records import Record
 from geounc.formats.starnet.rows import Row, range_rows
 from geounc.formats.starnet.state import State
 from geounc.formats.values import quoted
-from geounc.network.builder import TableBuilder
 from geounc.network.tables import Kind
 
 Placed = tuple[Record, list[Row]]
@@ -46,8 +46,9 @@ class _Traverse:
 
 
 class Measurements:
-    def __init__(self, state: State, builder: TableBuilder) -> None:
-        self._state, self._builder = state, builder
+    def __init__(self, state: State) -> None:
+        self._state = state
+        self._orientations = count()
         self._set: _DirectionSet | None = None
         self._traverse: _Traverse | None = None
 
@@ -82,10 +83,6 @@ class Measurements:
                 return self._range_line(record)
             case "L":
                 return self._level_line(record)
-            case "P" | "PH" | "CH" | "EH":
-                raise InputError(
-                    f"{record.code} lines are not read. Give grid coordinates as C, heights as E."
-                )
         raise InputError(f"{quoted(record.code)} is no data code. Put # before a comment.")
 
     def _vertical(self) -> Quantity:
@@ -93,8 +90,8 @@ class Measurements:
 
     def _fields(self, record: Record, ranged: bool, first: Quantity = Quantity.ANGLE) -> Fields:
         shape = [first, Quantity.DISTANCE, self._vertical()]
-        count = (3 if self._state.spatial else 2) if ranged else 1
-        fields = read_fields(self._state, record, shape[:count])
+        size = (3 if self._state.spatial else 2) if ranged else 1
+        fields = read_fields(self._state, record, shape[:size])
         return replace(fields, readings=[*fields.readings, None, None][:3])
 
     def _sight(
@@ -118,7 +115,7 @@ class Measurements:
             return []
         if isinstance(back, str):
             return [Row(Kind.ANGLE, station, target, angle, self._state.instrument, back)]
-        azimuth = Reading(back + angle.value, angle.sigma)
+        azimuth = replace(angle, value=back + angle.value)
         return [Row(Kind.AZIMUTH, station, target, azimuth, self._state.instrument)]
 
     def _range_line(self, record: Record) -> list[Row]:
@@ -143,6 +140,7 @@ class Measurements:
         (rise,) = read_fields(state, value, [Quantity.COORDINATE]).readings
         if rise is None:
             return []
+        length = None
         if rise.sigma is None:
             length = value_of(state, record.words[2], Quantity.DISTANCE)
             if instrument.per_turn:
@@ -150,11 +148,12 @@ class Measurements:
             else:
                 sigma = self._levelling_accuracy() * math.sqrt(length / 1000)
             rise = Reading(rise.value, sigma)
-        return [Row(Kind.HEIGHT_DIFFERENCE, station, target, rise, instrument)]
+        rise, length = replace(rise, is_final=True), None if instrument.per_turn else length
+        return [Row(Kind.HEIGHT_DIFFERENCE, station, target, rise, instrument, length=length)]
 
     def _levelling_accuracy(self) -> float:
         instrument = self._state.instrument
-        if instrument.accuracy.levelling and instrument is not FALLBACK:
+        if instrument.accuracy.levelling and not instrument.is_assumed:
             return instrument.accuracy.levelling
         self._state.assumed["Levelling"] = (
             f"{FALLBACK.accuracy.levelling * 1e3:g} mm per √km, with L lines giving lengths and "
@@ -168,7 +167,7 @@ class Measurements:
             raise InputError(f"{record.code} is out of place. A set runs from DB to DE.")
         if current is None:
             (station,) = names(state, record, 1)
-            self._set = _DirectionSet(record, station, self._builder.new_orientation())
+            self._set = _DirectionSet(record, station, next(self._orientations))
             return []
         if record.code == "DE":
             self._set = None
@@ -182,9 +181,9 @@ class Measurements:
         zenith = None if up is None or state.delta else up.value
         value = direction.value - math.pi * _is_face_two(current, target, direction.value, zenith)
         current.first_readings.setdefault(target, value)
-        reading = Reading(value, direction.sigma)
+        reading = replace(direction, value=value)
         row = Row(Kind.DIRECTION, current.station, target, reading, state.instrument)
-        return [replace(row, orientation=current.orientation), *rows]
+        return [replace(row, orientation=current.orientation, typed=direction.value), *rows]
 
     def _traverse_line(self, record: Record) -> list[Placed]:
         state, traverse = self._state, self._traverse

@@ -20,12 +20,13 @@ class StarnetOptions:
     dimension: int | None = None
     refraction: float | None = None  # k, which is twice STAR*NET's coefficient
     aliases: Mapping[str, str] = field(default_factory=dict)
-    crs: str | None = None  # needed here only for GNSS vectors
+    crs: str | None = None  # needed here for GNSS vectors, latitudes and longitudes
+    geoid_height: float | None = None
 
 
 @dataclass
 class StarnetSummary:
-    """``crs`` and ``scale_factor`` come from the project file, and are yet to be applied."""
+    """The grid or the scale factor of the project, which are yet to be applied."""
 
     assumptions: list[tuple[str, str]] = field(default_factory=list)
     files: list[Path] = field(default_factory=list)

@@ -21,10 +21,6 @@ _UTM = re.compile(r"UTM(83/CSRS|83|84)-(\d{1,2})([NS]?)", re.ASCII)
 _DATUMS = {"83/CSRS": "NAD83(CSRS)", "83": "NAD83", "84": "WGS 84"}
 
 
-def is_project(text: str) -> bool:
-    return text.lstrip().startswith("*STAR*NET")
-
-
 @dataclass
 class Keys:
     """Named values, each with its line."""

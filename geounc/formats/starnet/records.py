@@ -1,19 +1,23 @@
 """The live lines of a data file and of those it includes, split into words."""
 
+import re
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
 from geounc.errors import InputError, place
 from geounc.formats.source import read_lines
-from geounc.formats.values import quoted
+from geounc.formats.values import located, quoted
 
 MAX_NESTING = 20
 MOST_REPEATS = 10
+_QUOTE = re.compile("['\"]")
 
 READ_OPTIONS = (
     *("2D", "3D", "ALIAS", "DATA", "DELTA", "GPS", "INCLUDE", "INSTRUMENT", "MULTIPLIER"),
     *("ORDER", "REFRACTION", "SCALE", "SEPARATOR", "UNITS"),
+    *("ADDCENTERING", "CURVE", "EDM", "ELEVATION", "LONGITUDE"),
 )
 OUTPUT_OPTIONS = ("COPYINPUT", "ELLIPSE", "LOSTSTATIONS", "PTOLERANCE", "RELATIVE")
 
@@ -31,6 +35,17 @@ class Record:
     @property
     def place(self) -> str:
         return place(self.file, self.line)
+
+
+@contextmanager
+def blame(record: Record) -> Iterator[None]:
+    """Give errors the record's place, unless they have one."""
+    try:
+        yield
+    except InputError as error:
+        if str(error).startswith(f"{record.file}:"):
+            raise
+        raise located(error, record.file, record.line) from None
 
 
 def spell_out(word: str, choices: Iterable[str]) -> str | None:
@@ -78,7 +93,7 @@ class RecordSource:
                 yield record
 
     def _include(self, record: Record, parent: Path, parents: tuple[Path, ...]) -> Iterator[Record]:
-        name = " ".join(record.words).strip('"')
+        name = " ".join(record.words).strip("\"'")
         path = find_file(name, parent.parent)
         try:
             identity = path.resolve() if path.is_file() else None
@@ -97,14 +112,17 @@ class RecordSource:
 
 
 def _split(line: str, file: str, number: int) -> Record | None:
-    data, _, description = line.partition("#")[0].partition("'")
+    data, description = line.partition("#")[0], ""
+    if not data.lstrip().startswith(".") and (quote := _QUOTE.search(data)):
+        data, description = data[: quote.start()], data[quote.end() :].strip()
+        description = description.removesuffix(quote[0])
     words = data.split()
     if not words:
         return None
     code = words[0].upper()
     if code.startswith("."):
         code = "." + (spell_out(code[1:], READ_OPTIONS + OUTPUT_OPTIONS) or code[1:])
-    return Record(code, words[1:], description.strip(), file, number)
+    return Record(code, words[1:], description, file, number)
 
 
 def switch(record: Record, otherwise: bool) -> bool:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from geounc.errors import InputError
 from geounc.formats.starnet.fields import Fields, Reading
-from geounc.formats.starnet.instrument import FALLBACK, Instrument
+from geounc.formats.starnet.instrument import Instrument
 from geounc.formats.starnet.state import State
 from geounc.network.builder import TableBuilder
 from geounc.network.tables import NONE, Kind
@@ -26,6 +26,7 @@ class Row:
     heights: tuple[float, float] | None = None
     scale: float = 1.0
     curvature: float = 0.0
+    typed: float | None = None  # the value on the line, where the reading is reduced from it
 
 
 def range_rows(
@@ -37,17 +38,17 @@ def range_rows(
 ) -> list[Row]:
     """A distance and a zenith angle or height difference, as the mode in force has them."""
     instrument, heights = state.instrument, fields.heights
-    rows = []
+    rows, typed = [], up.value if up else None
     sloped = bool(state.spatial) and not state.delta
     if sloped and up is not None:
         zenith = up.value % math.tau
-        up = Reading(min(zenith, math.tau - zenith), up.sigma)
+        up = replace(up, value=min(zenith, math.tau - zenith))
         if up.value < 1e-9 or up.value > math.pi - 1e-9:
             raise InputError("the zenith angle is plumb. Give a height difference (L) instead.")
     if sloped and state.plane_only and distance is not None:
         if up is None:
             raise InputError("in a 2D adjustment a slope distance needs its zenith angle.")
-        distance, sloped = Reading(distance.value * math.sin(up.value), distance.sigma), False
+        distance, sloped = replace(distance, value=distance.value * math.sin(up.value)), False
     length = distance.value if distance else None
     if distance is not None:
         kind = Kind.SLOPE if sloped else Kind.DISTANCE
@@ -60,10 +61,11 @@ def range_rows(
         return rows
     if sloped:
         row = Row(Kind.ZENITH, *ends, up, instrument, heights=heights, scale=state.scale)
-        rows.append(replace(row, curvature=state.curvature))
+        rows.append(replace(row, curvature=state.curvature, typed=typed))
     else:
-        marks = Reading(up.value + (heights[0] - heights[1] if heights else 0.0), up.sigma)
-        rows.append(Row(Kind.HEIGHT_DIFFERENCE, *ends, marks, instrument, length=length))
+        marks = replace(up, value=up.value + (heights[0] - heights[1] if heights else 0.0))
+        row = Row(Kind.HEIGHT_DIFFERENCE, *ends, marks, instrument, length=length)
+        rows.append(replace(row, heights=heights, typed=typed))
     return rows
 
 
@@ -77,12 +79,15 @@ class RowWriter:
         self._height: float | None = None
 
     def write(self, row: Row, line: int) -> None:
-        """A typed standard error is final, so such a row takes no part in a setup's errors."""
+        """A row whose typed standard error is final takes no part in a setup's errors."""
         sigma, setup = row.reading.sigma, NONE
         if sigma is None:
             sigma, setup = row.instrument.sigma(row.kind, row.length), self._setup_of(row)
-            self.used_fallback |= row.instrument is FALLBACK
-        heights = row.heights if row.heights and row.kind != Kind.DISTANCE else (0.0, 0.0)
+            self.used_fallback |= row.instrument.is_assumed
+        elif not row.reading.is_final:
+            setup = self._setup_of(row)
+        is_sloped = row.kind in (Kind.SLOPE, Kind.ZENITH)
+        heights = row.heights if row.heights and is_sloped else (0.0, 0.0)
         turns = row.kind in (Kind.DIRECTION, Kind.ANGLE, Kind.AZIMUTH)
         self.named.update((row.station, row.target, row.backsight or row.target))
         self.builder.observe(

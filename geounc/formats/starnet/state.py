@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 
 from geounc.errors import InputError
+from geounc.formats.starnet.earth import Earth
 from geounc.formats.starnet.instrument import FALLBACK, Instrument
 from geounc.formats.starnet.options import StarnetOptions
 from geounc.formats.starnet.project import Keys, Project
@@ -36,6 +38,7 @@ class State:
         self.in_gon = options.angle_unit == "gon" or (
             options.angle_unit is None and project is not None and project.in_gon
         )
+        self.states_angles = options.angle_unit in ("gon", "dms") or project is not None
         self.order = options.axis_order or keys.text("coordinate_order").upper() or None
         self.at_first = not keys.text("angle_station_order").upper().startswith("FROM")
         stated = options.dimension or {"2D": 2, "3D": 3}.get(keys.text("adjustment_type").upper())
@@ -52,7 +55,18 @@ class State:
         self._defaults = self.length_unit, self.in_gon, self.refraction
         self._job_aliases, self._aliasing = options.aliases, True
         self._default, self._library = _instruments(options, project)
-        self.instrument = self._default
+        self._instrument = self._default
+        self._in_quadrature = False
+        self.adds_centring = self.ellipsoidal = False
+        self.curved = True
+        self._west_positive = keys.number("longitude_convention") == 0 if project else None
+        self._default_west = self._west_positive
+        self.crs, self.geoid_height = options.crs, options.geoid_height
+        if project and project.on_grid:
+            self.crs = self.crs or project.crs()
+            if self.geoid_height is None:
+                self.geoid_height = keys.number("geoid_height")
+        self.instrument = self._instrument
         self._has_library = bool(self._library)
 
     @property
@@ -70,7 +84,22 @@ class State:
 
     @property
     def curvature(self) -> float:
-        return (1 - 2 * self.refraction) / (2 * EARTH_RADIUS)
+        return (1 - 2 * self.refraction) / (2 * EARTH_RADIUS) if self.curved else 0.0
+
+    @property
+    def west_positive(self) -> bool:
+        if self._west_positive is None:
+            self.assumed["Longitude sign"] = (
+                "positive to the west. If not, add .LONGITUDE NEGATIVE."
+            )
+        return self._west_positive is not False
+
+    @cached_property
+    def earth(self) -> Earth:
+        return Earth(self.crs, self.geoid_height or 0.0)
+
+    def warnings(self) -> list[str]:
+        return [f"{key} not stated: taken as {text}" for key, text in self.assumed.items()]
 
     def name(self, word: str) -> str:
         name = self.aliases.get(word, word) if self._aliasing else word
@@ -97,7 +126,20 @@ class State:
             case "REFRACTION":
                 self.refraction = number(words[0], "refraction") if words else self._defaults[2]
             case "INSTRUMENT":
-                self.instrument = self._named(" ".join(words)) if words else self._default
+                self._instrument = self._named(" ".join(words)) if words else self._default
+                self._weigh()
+            case "EDM":
+                self._in_quadrature = _choice(record, "ADDITIVE", "PROPAGATE") == "PROPAGATE"
+                self._weigh()
+            case "ADDCENTERING":
+                self.adds_centring = switch(record, not self.adds_centring)
+            case "CURVE":
+                self.curved = switch(record, not self.curved)
+            case "ELEVATION":
+                self.ellipsoidal = _choice(record, "ORTHOMETRIC", "ELLIPSOIDAL") == "ELLIPSOIDAL"
+            case "LONGITUDE":
+                sign = _choice(record, "POSITIVEWEST", "NEGATIVEWEST")
+                self._west_positive = sign == "POSITIVEWEST" if sign else self._default_west
             case "ALIAS":
                 self._alias(words)
             case option if option not in OUTPUT_OPTIONS:
@@ -105,6 +147,12 @@ class State:
                     f"the option {quoted(record.code)} is not read, and could change the result. "
                     "If it does not, put # before it."
                 )
+
+    def _weigh(self) -> None:
+        self.instrument = self._instrument
+        if self._in_quadrature:
+            accuracy = replace(self.instrument.accuracy, distance_rule="quadrature")
+            self.instrument = replace(self.instrument, accuracy=accuracy)
 
     def _units(self, words: Sequence[str]) -> None:
         if not words:
@@ -119,7 +167,7 @@ class State:
             if unit in _LENGTHS:
                 self.length_unit = _LENGTHS[unit]
             else:
-                self.in_gon = unit == "GONS"
+                self.in_gon, self.states_angles = unit == "GONS", True
 
     def _order(self, words: Sequence[str]) -> None:
         for word in words:
@@ -156,6 +204,14 @@ class State:
             f"the default one. To state it, add [instruments.{name}] to a job."
         )
         return self._default
+
+
+def _choice(record: Record, *choices: str) -> str | None:
+    """The option's word, spelled out; None if it has none."""
+    word = spell_out(record.words[0], choices) if record.words else None
+    if record.words and word is None:
+        raise InputError(f"{record.code} takes {' or '.join(choices)}.")
+    return word
 
 
 def _factor(words: Sequence[str], what: str) -> float:

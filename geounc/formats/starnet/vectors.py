@@ -6,7 +6,7 @@ import numpy as np
 
 from geounc.errors import InputError
 from geounc.formats.starnet.fields import names
-from geounc.formats.starnet.records import Record, spell_out
+from geounc.formats.starnet.records import Record, blame, spell_out
 from geounc.formats.starnet.state import State
 from geounc.formats.values import number, quoted
 from geounc.network.builder import TableBuilder
@@ -59,7 +59,7 @@ class Vectors:
     def names(self) -> list[str]:
         return [name for vector in self._vectors for name in (vector.station, vector.target)]
 
-    def add_to(self, builder: TableBuilder, crs: str | None, geoid_height: float) -> None:
+    def add_to(self, builder: TableBuilder) -> None:
         """Turn each vector into differences of grid coordinates and heights where it lies."""
         vectors = self._vectors
         if not vectors:
@@ -67,14 +67,15 @@ class Vectors:
         for vector in vectors:
             if len(vector.triples) < 3:
                 raise InputError(f"{vector.record.place}: this vector lacks its G2 and G3 lines.")
-        where = vectors[0].record.place
-        if crs is None:
-            raise InputError(f'{where}: GNSS vectors need a grid. Give crs = "EPSG:…" in a job.')
+        with blame(vectors[0].record):
+            self._add(builder)
+
+    def _add(self, builder: TableBuilder) -> None:
+        vectors, earth = self._vectors, self._state.earth
         ends = np.array([[builder.point_index(n) for n in (v.station, v.target)] for v in vectors])
         given = np.array(builder.coordinates)
         if np.isnan(given).all(axis=0).any():
-            raise InputError(f"{where}: GNSS vectors need a point with coordinates and a height.")
-        earth = _Earth(crs, geoid_height, where)
+            raise InputError("GNSS vectors need a point with coordinates and a height.")
         offsets = np.array([vector.triples[0] for vector in vectors])
         middle = np.nanmedian(given, axis=0)
         starts = np.tile(middle, (len(vectors), 1))
@@ -117,37 +118,6 @@ class Vectors:
             f".GPS {quoted(' '.join(words))} is not read, and could change the result. "
             "Only WEIGHT COVARIANCE, WEIGHT STDERRCORR and FACTOR are."
         )
-
-
-class _Earth:
-    """Between grid coordinates in metres with heights, and earth-centred coordinates."""
-
-    def __init__(self, crs: str, geoid_height: float, where: str) -> None:
-        import pyproj
-
-        try:
-            self._projection = pyproj.Proj(pyproj.CRS(crs), preserve_units=True)
-        except pyproj.exceptions.ProjError:
-            raise InputError(f"{where}: the grid {quoted(crs)} is unknown.") from None
-        self._metres = self._projection.crs.axis_info[0].unit_conversion_factor
-        shape = pyproj.CRS(crs).get_geod()
-        assert shape is not None
-        self._centred = pyproj.Transformer.from_pipeline(f"+proj=cart +a={shape.a} +b={shape.b}")
-        self._geoid_height, self._where = geoid_height, where
-
-    def differences(self, starts: Floats, offsets: Floats) -> Floats:
-        east, north, height = starts.T
-        longitude, latitude = self._projection(
-            east / self._metres, north / self._metres, inverse=True
-        )
-        centred = self._centred.transform(longitude, latitude, height + self._geoid_height)
-        x, y, z = np.array(centred) + offsets.T
-        longitude, latitude, height = self._centred.transform(x, y, z, direction="INVERSE")
-        plane = np.array(self._projection(longitude, latitude)) * self._metres
-        ends = np.column_stack([*plane, height - self._geoid_height])
-        if not np.isfinite(ends).all():
-            raise InputError(f"{self._where}: the points lie off the grid. Check crs and .ORDER.")
-        return np.asarray(ends - starts)
 
 
 def _observe(builder: TableBuilder, vector: _Vector, values: Floats) -> list[int]:

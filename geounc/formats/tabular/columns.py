@@ -91,6 +91,7 @@ _SYNONYMS: dict[TableKind, dict[str, str]] = {
         "y": "y ycoordinate ycoord",
         "height": "height elevation elev el h z up höhe zcoordinate zcoord | rl level altitude",
         "role": "role",
+        "unit": "unit units",
         "u_east": _sigmas("east easting e"),
         "u_north": _sigmas("north northing n"),
         "u_x": _sigmas("x"),
@@ -109,7 +110,7 @@ _MEANINGS = {
     for kind, keys in _SYNONYMS.items()
 }
 TEXT_COLUMNS = frozenset(
-    {"station", "target", "backsight", "point", "set", "face", "role", "description"}
+    {"station", "target", "backsight", "point", "set", "face", "role", "unit", "description"}
 )
 _LETTERS = {"P": "point", "N": "north", "E": "east", "Z": "height", "D": "description"}
 _LETTERS |= {"H": "height", "X": "x", "Y": "y"}

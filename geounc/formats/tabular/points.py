@@ -17,6 +17,10 @@ _ROLE_WORDS = {
     "": "new adjusted unknown free approximate weighted",
 }
 _ROLES = {word: role for role, words in _ROLE_WORDS.items() for word in words.split()}
+_NO_CONTROL = {
+    "planned": "the list comes from a plan, whose uncertainties are only predicted",
+    "notconverged": "the list comes from an adjustment that did not converge",
+}
 
 
 def read_points(table: Table) -> None:
@@ -73,7 +77,13 @@ def _plane_columns(table: Table) -> tuple[str, str]:
 
 
 def _role(cell: str) -> str:
-    role = "" if cell in BLANKS else _ROLES.get(re.sub(r"[\s_-]", "", cell.casefold()))
+    word = re.sub(r"[\s_-]", "", cell.casefold())
+    if word in _NO_CONTROL:
+        raise InputError(
+            f"the role is {quoted(cell)}: {_NO_CONTROL[word]}, so these are no control points. "
+            "To use them as starting values, remove the role and uncertainty columns."
+        )
+    role = "" if cell in BLANKS else _ROLES.get(word)
     if role is None:
         raise InputError(
             f"role {quoted(cell)} is unknown. Use fixed, fixed-plane, fixed-height or datum, "

@@ -16,6 +16,7 @@ NO_HEADER = (
     "(station,target,dh) or of a point list (point,east,north,height). Add or correct the header, "
     'or state the order, as in columns = "PNEZD" or columns = "PENZD".'
 )
+_RESULT_SHEETS = ("Residuals", "Report")  # what follows the points in a workbook that we wrote
 
 
 def read_csv(lines: list[str], file: str, options: ReadOptions) -> FieldBook | None:
@@ -33,6 +34,8 @@ def read_xlsx(data: bytes, file: str, options: ReadOptions) -> FieldBook:
 
     book = _empty_book(file, "xlsx", options)
     sheets = {name: rows for name, rows in read_sheets(data, file, options.sheet).items() if rows}
+    if list(sheets)[:1] == ["Points"]:
+        sheets = {name: rows for name, rows in sheets.items() if name not in _RESULT_SHEETS}
     tables: list[Table] = []
     for name, rows in sheets.items():
         book.file = f"{file}[{name}]" if len(sheets) > 1 else file

@@ -70,7 +70,7 @@ class Table:
         if cell in BLANKS:
             return None
         text, unit = self._split(cell, key)
-        unit = unit or self.options.length_unit or "m"
+        unit = unit or self._row_unit(cells) or self.options.length_unit or "m"
         if unit == "feet":
             unit = self._foot(key)
         if unit not in _METRES:
@@ -135,6 +135,13 @@ class Table:
             raise InputError(f"{key} {quoted(cell)} is more than a full turn. Correct it.")
         self.angle_unit = "dms"
         return value
+
+    def _row_unit(self, cells: list[str]) -> str | None:
+        """A column of units names them as a job does, so its "ft" is the international foot."""
+        word = self.cell(cells, "unit").casefold()
+        if word in BLANKS or word in LENGTH_UNITS:
+            return word if word in LENGTH_UNITS else None
+        return UNIT_WORDS.get(re.sub("[ _-]", "", word), word)
 
     def _foot(self, key: str) -> str:
         if self.options.stated_foot is None:

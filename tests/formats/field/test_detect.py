@@ -113,3 +113,22 @@ def test_a_point_list_must_hold_points(read):
 def test_xml_limits(read, text, cause):
     with pytest.raises(InputError, match=cause):
         read(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("HEADER\nEND HEADER\nDATABASE\nPoint, East, North\n1, 2, 3\n", "Leica IDEX files are not"),
+        ("For R5|Adr 0001|TR OR.COOR|\n", "Zeiss R4 or R5 files are not"),
+        ("_'A_(_)1.500_+1_ ?+00010000m0900000+0000000d\n", "GTS-210 files are not"),
+        ("2=A\n5=B\n7=12.3456\n", "Geodimeter files are not"),
+        ("<gama-local/>", "geounc adjust"),
+    ],
+)
+def test_formats_that_are_not_read_are_named(read, text, cause):
+    with pytest.raises(InputError, match=cause):
+        read(text)
+
+
+def test_stations_named_like_starnet_codes_leave_a_table_a_table(read):
+    assert read("station\ttarget\thz\n" + "C\tP\t12.5\n" * 9, angle_unit="gon").format == "CSV"

@@ -70,3 +70,20 @@ def test_feet(read):
     for header, options in (("east,north", "length_unit"), ("east [ft],north [ft]", "foot")):
         book = read(f"point,{header}\nA,3937,0", **{options: "us-ft"})
         assert book.points[0].east == approx(1200, abs=1e-9)
+
+
+def test_a_column_of_units_beats_the_stated_unit(read):
+    text = "point,east,north,u_east,unit\nA,1,2,0.1,m\nB,1,2,0.1,ft\nC,1,2,0.1,US-ft\nD,1,2,0.1,\n"
+    book = read(text, length_unit="us-ft")
+    sizes = [1, 0.3048, 1200 / 3937, 1200 / 3937]
+    assert [each.east for each in book.points] == pytest.approx(sizes, rel=1e-12)
+    assert [each.u_east * 10 for each in book.points] == pytest.approx(sizes, rel=1e-12)
+    assert not book.warnings
+    with pytest.raises(InputError, match=r'f:2: east is in "cubits"'):
+        read("point,east,north,unit\nA,1,2,cubits\n")
+
+
+@pytest.mark.parametrize(("role", "why"), [("planned", "predicted"), ("not-converged", "converge")])
+def test_results_that_are_no_control_are_refused(read, role, why):
+    with pytest.raises(InputError, match=f"f:2: .*{why}, so these are no control"):
+        read(f"point,east,north,role\nA,1,2,{role}\n")

@@ -62,3 +62,8 @@ def test_limits_hold_inside_a_workbook(read, monkeypatch, part, cause):
         archive.writestr("xl/more.xml", part)
     with pytest.raises(InputError, match=cause):
         read(stream.getvalue())
+
+
+def test_the_result_sheets_of_our_own_workbook_are_no_field_book(read):
+    book = read(workbook(Points=POINTS, Residuals=[HEADER, ["A", "B", 1]], Report=[["Passed"]]))
+    assert (len(book.points), book.setups, book.warnings) == (1, [], [])

@@ -48,8 +48,10 @@ def adjustment_sections(outcome: AdjustmentOutcome, limit: int | None = None) ->
 def _point_sections(outcome: AdjustmentOutcome, limit: int | None) -> list[Section]:
     solution = outcome.solution
     scaling = "a priori" if solution.scaled_by == "apriori" else "by sigma0"
-    standard = Paragraph(f"Standard uncertainties (1σ), scaled {scaling}.", "note")
-    sections = [Section("Coordinates", [standard, points_table(solution, limit)])]
+    points = points_table(solution, limit)
+    order = " The least certain points first." * bool(points.omitted)
+    standard = Paragraph(f"Standard uncertainties (1σ), scaled {scaling}.{order}", "note")
+    sections = [Section("Coordinates", [standard, points])]
     note = Paragraph(confidence_note(solution), "note")
     if solution.adjusted.any():
         title = "Ellipses" if solution.adjusted[:, 0].any() else "Height intervals"

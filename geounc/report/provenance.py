@@ -2,15 +2,14 @@
 
 from geounc import __version__
 from geounc.report.content import Content
-from geounc.report.document import Facts, Paragraph, Section
+from geounc.report.document import Paragraph, Section
 
 
 def full_sections(content: Content, limit: int | None) -> list[Section]:
     first, *rest = content.sections(limit)
     warnings = [Paragraph(each, "warning") for each in content.warnings]
-    files = [
-        (each.name, f"SHA-256 {each.sha256}" if each.sha256 else "read from a pipe")
-        for each in content.inputs
-    ]
-    origin = Section("Made from", [Facts([("Program", f"geounc {__version__}"), *files])])
+    origin = Section("Made from", [Paragraph(f"geounc {__version__}")])
+    for each in content.inputs:
+        digest = f"SHA-256 {each.sha256}" if each.sha256 else "read from a pipe"
+        origin.blocks.extend([Paragraph(each.name), Paragraph(digest, "note")])
     return [first, *([Section("Warnings", [*warnings])] if warnings else []), *rest, origin]

@@ -100,6 +100,17 @@ class Scene:
         return found | {"blocked": self._drawable(self._blocked_pairs)}
 
     @cached_property
+    def most_suspect(self) -> Indices:
+        """The line, or an angle's two, of the observation that fails its test the worst."""
+        solution = self.solution
+        if not solution.suspect.any():
+            return np.zeros((0, 2), dtype=np.intp)
+        row = np.nanargmax(np.abs(solution.suspicion))
+        station, *others = (end[row] for end in solution.tables.observations.ends)
+        pairs = [(station, other) for other in others if other != NONE]
+        return self._drawable(np.array(pairs, dtype=np.intp).reshape(-1, 2))
+
+    @cached_property
     def suspect_points(self) -> Mask:
         """Those with a given coordinate that fails its test or was rejected."""
         solution = self.solution

@@ -19,6 +19,7 @@ def verdict_section(outcome: AdjustmentOutcome) -> Section:
         ("Global test", _global_test(solution)),
         ("Worst point", worst_point(solution)),
         ("Most suspect", _most_suspect(solution)),
+        ("Failing", _failing(solution)),
         ("Not used", _not_used(solution)),
         ("Next", _next_step(outcome)),
     ]
@@ -58,9 +59,10 @@ def _global_test(solution: Solution) -> str:
         return ""
     level = 100 * solution.tables.settings.confidence
     relation = "within" if test.passed else "outside"
+    digits = 2 if test.upper - test.lower > 0.2 else 3 if test.upper - test.lower > 0.02 else 4
     return (
-        f"sigma0 = {solution.sigma0:.3f} with {solution.dof} degrees of freedom, "
-        f"{relation} {test.lower:.2f} to {test.upper:.2f} ({level:g} %)"
+        f"sigma0 = {solution.sigma0:.{max(digits, 3)}f} with {solution.dof} degrees of freedom, "
+        f"{relation} {test.lower:.{digits}f} to {test.upper:.{digits}f} ({level:g} %)"
     )
 
 
@@ -92,6 +94,16 @@ def _most_suspect(solution: Solution) -> str:
     relation = "above" if solution.suspect[row] else "within"
     limit = f"{relation} the limit {solution.suspicion_limit:.2f}"
     return f"{tables.describe(row)}{where}: residual {residual}, {test}, {limit}"
+
+
+def _failing(solution: Solution) -> str:
+    count, used = int(solution.suspect.sum()), int(solution.used.sum())
+    if not count:
+        return ""
+    by_chance = round(SIGNIFICANCE * used)
+    return f"{count} of {used} observations" + f"; chance alone fails about {by_chance}" * bool(
+        by_chance
+    )
 
 
 def _not_used(solution: Solution) -> str:

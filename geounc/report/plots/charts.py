@@ -19,7 +19,18 @@ from geounc.units.text import LENGTH_UNITS
 
 _EDGE = 5.0  # of the histogram, whose last bars gather all that lies beyond
 _HEIGHTS_SHOWN = 30
-_COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#8c6d31", "#7f7f7f")
+_COLOURS = (
+    "#0072b2",
+    "#e69f00",
+    "#009e73",
+    "#cc79a7",
+    "#56b4e9",
+    "#d55e00",
+    "#8c6d31",
+    "#7f7f7f",
+    "#6a3d9a",
+    "#b2b200",
+)
 _DASHES = ("-", "--", "-.", ":")  # so that the sources differ in black and white too
 
 

@@ -14,7 +14,7 @@ from geounc.report.scene import Scene, round_down
 from geounc.units.text import LENGTH_UNITS
 
 # Typographic points around the frame, and between it and what is drawn.
-_LEFT, _RIGHT, _TOP, _BOTTOM = 32, 4, 20, 66
+_LEFT, _RIGHT, _TOP, _BOTTOM = 32, 18, 20, 66
 _MARGIN, _SCALE_STRIP = 34, 22
 _LOWEST, _TALLEST = 170, 500
 
@@ -94,11 +94,14 @@ def add_scale_bars(frame: Frame, board: Board, scene: Scene) -> None:
     length = round_down(110 * frame.metres_per_point / frame.unit)
     points = length * frame.unit / frame.metres_per_point
     _bar(frame, 12, points, f"{length:g} {style.length_unit}", INK)
-    if len(scene.ellipses[0]):
+    largest = scene.ellipses[1].max(initial=0) * scene.enlargement / frame.metres_per_point
+    if largest > 2:  # else there is nothing to hold it against
         small = 0.001 if style.length_unit == "m" else frame.unit
         per_point = frame.metres_per_point / scene.enlargement / small
         length = round_down(60 * per_point)
         _bar(frame, 210, length / per_point, f"{length:g} {style.small_unit} of an ellipse", BLUE)
+    strip = frame.from_page(0, 0)[1], frame.from_page(0, _SCALE_STRIP - 2)[1]
+    frame.axes.axhspan(*strip, color="white", linewidth=0, zorder=1.5)  # hides the obstacles
     board.take(0, 0, frame.size[0], _SCALE_STRIP - 2)
 
 

@@ -7,8 +7,8 @@ import numpy as np
 from geounc.network.tables import Floats
 
 _SIDES = ((1, 1), (-1, 1), (1, -1), (-1, -1), (1, 0), (-1, 0), (0, 1), (0, -1))
-_GAPS = (4, 8, 13, 18)
-_COST_OF_GAP = 0.5  # per point of distance, against 1 for each point of line that is covered
+_GAPS = (3, 7, 12, 18)
+_COST_OF_GAP = 1.2  # per point of distance, against 1 for each point of line that is covered
 
 
 class Board:
@@ -44,7 +44,7 @@ class Board:
         right, top = self._taken.shape
         for gap in _GAPS:
             for across, up in _SIDES:
-                reach = gap if across and up else gap + 2
+                reach = gap if across and up else gap + 2.5
                 left = point[0] + across * reach + (across - 1) * width / 2
                 bottom = point[1] + up * reach + (up - 1) * height / 2
                 if 1 <= left <= right - width - 1 and 1 <= bottom <= top - height - 1:

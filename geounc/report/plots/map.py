@@ -22,11 +22,12 @@ from geounc.report.scene import Scene, SightState, site_lines
 _CROWD = 250  # with more points than this, marks shrink and only the notable ones are named
 _NOTABLE = 40
 _NAME_SIZE = 8
+_NEEDS_LEADER = 9  # typographic points between a name and its mark
 _SIGHTS: dict[SightState, tuple[str, dict[str, Any]]] = {
     "sight": ("Sight", {"color": GREY, "linewidth": 0.7, "zorder": 2}),
     "blocked": ("Blocked", {"color": ORANGE, "linewidth": 1.1, "linestyle": ":", "zorder": 3}),
     "rejected": ("Rejected", {"color": RED, "linewidth": 1.3, "linestyle": "--", "zorder": 5}),
-    "suspect": ("Suspect", {"color": RED, "linewidth": 1.8, "zorder": 5}),
+    "suspect": ("Suspect", {"color": RED, "linewidth": 1.2, "zorder": 5}),
 }
 
 
@@ -44,7 +45,13 @@ def draw_map(figure: Figure, scene: Scene, title: str = "") -> None:
     add_north_arrow(frame, board)
     add_scale_bars(frame, board, scene)
     unnamed = _draw_names(frame, board, scene, is_crowded)
-    figure.legend(handles=keys, loc="lower center", ncols=4, columnspacing=1.5, borderaxespad=0.2)
+    figure.legend(
+        handles=keys,
+        loc="lower center",
+        ncols=5 if len(keys) < 6 else 4,
+        columnspacing=1.2,
+        borderaxespad=0.2,
+    )
     heading = scene.caveat or one_line(title)
     frame.axes.set_title(heading[:70], color=RED if scene.caveat else INK)
     if unnamed and len(heading) < 50:
@@ -95,6 +102,10 @@ def _draw_sights(frame: Frame, board: Board, scene: Scene, is_crowded: bool) -> 
         _add_path(frame, lines, state, **look | thin)
         if len(lines) <= 10 * _CROWD:
             board.add_lines(frame.to_page(lines[:, 0]), frame.to_page(lines[:, 1]))
+    if len(scene.sights["suspect"]) > 1 and len(worst := scene.most_suspect):
+        glow: dict[str, Any] = {"color": RED, "linewidth": 7, "alpha": 0.4}
+        _add_path(frame, scene.positions[worst], "most-suspect", zorder=5, **glow)
+        keys.append(Line2D([], [], label="Most suspect", **glow))
     return keys
 
 
@@ -134,6 +145,7 @@ def _by_importance(scene: Scene, is_crowded: bool) -> Indices:
     points, major, _, _ = scene.ellipses
     order = [
         points[np.argsort(-major)[:1]],
+        scene.most_suspect.ravel(),
         np.flatnonzero(scene.suspect_points),
         np.flatnonzero(scene.is_control & scene.drawn)[: _NOTABLE // 2],
         np.concatenate([scene.sights["rejected"], scene.sights["suspect"]])[:, 0],
@@ -147,19 +159,19 @@ def _draw_names(frame: Frame, board: Board, scene: Scene, is_crowded: bool) -> i
     """Give how many names are left out."""
     size = _NAME_SIZE if scene.drawn.sum() <= 60 else _NAME_SIZE - 1.5
     measure, font = TextToPath().get_text_width_height_descent, FontProperties(size=size)
-    backing = {"facecolor": "white", "linewidth": 0, "alpha": 0.85, "pad": 0.4}
-    unnamed = int(scene.drawn.sum())
+    backing = {"facecolor": "white", "linewidth": 0, "alpha": 1 if is_crowded else 0.5, "pad": 0.5}
+    unnamed, leaders = int(scene.drawn.sum()), []
     for point in _by_importance(scene, is_crowded):
-        name = one_line(scene.names[point])
-        width = measure(name, font, ismath=False)[0] + 1
-        if corner := board.place(frame.to_page(scene.positions[point]), width, size + 1):
-            frame.axes.text(
-                *frame.from_page(corner[0], corner[1] + 0.27 * size),
-                name,
-                size=size,
-                zorder=9,
-                bbox=backing if is_crowded else None,
-                gid="map-name",
-            )
-            unnamed -= 1
+        name, place = one_line(scene.names[point]), frame.to_page(scene.positions[point])
+        box = np.array([measure(name, font, ismath=False)[0] + 1, size + 1])
+        if (corner := board.place(place, *box)) is None:
+            continue
+        start = frame.from_page(corner[0], corner[1] + 0.27 * size)
+        frame.axes.text(*start, name, size=size, zorder=9, bbox=backing, gid="map-name")
+        nearest = place.clip(corner, corner + box)
+        if np.linalg.norm(nearest - place) > (0 if is_crowded else _NEEDS_LEADER):
+            leaders.append(frame.corner + frame.metres_per_point * np.array([place, nearest]))
+        unnamed -= 1
+    if leaders:
+        _add_path(frame, leaders, "name", color=INK, linewidth=0.35, zorder=8)
     return unnamed

@@ -31,6 +31,7 @@ _HOMES = {
     "workflow.adjustment": "Adjustment",
     "workflow.budget": "budget",
     "workflow.plan": "plan",
+    "workflow.plan_result": "Plan",
     "workflow.read": "read",
 }
 
@@ -43,6 +44,7 @@ __all__ = [
     "Instrument",
     "Network",
     "NetworkError",
+    "Plan",
     "Uncertain",
     "UnitError",
     "UnsupportedError",
@@ -116,6 +118,7 @@ if TYPE_CHECKING:
     from geounc.workflow.adjustment import Adjustment
     from geounc.workflow.budget import budget
     from geounc.workflow.plan import plan
+    from geounc.workflow.plan_result import Plan
     from geounc.workflow.read import read
 else:
 

@@ -8,9 +8,8 @@ import typer
 from geounc.cli.options import OutFlag, check_out, split_pair, write_out
 from geounc.cli.output import JsonFlag, emit
 from geounc.cli.progress import progress
+from geounc.errors import InputError
 from geounc.report.document import Section
-
-_ROWS = 30
 
 
 def plan(
@@ -49,10 +48,15 @@ def plan(
 
     Example: geounc plan job.toml --optimise --book book.csv
     """
+    from geounc.formats.empty_book import check_book_path, write_empty_book
     from geounc.report.plan_json import plan_json
     from geounc.workflow.plan import PlanOptions, plan_job
 
     check_out(out, [job])
+    if book is not None:
+        check_book_path(book)
+        if any(book.resolve() == each.resolve() for each in out or ()):
+            raise InputError(f"{book}: --book and --out both name it. Give each its own file.")
     pairs = [split_pair(each) for each in pair or ()]
     with progress() as show:
         options = PlanOptions(optimise, compare or (), simulate, seed, budget or (), pairs, show)
@@ -62,14 +66,13 @@ def plan(
 
         write_out(out, Plan(outcome))
     if book is not None:
-        from geounc.formats.empty_book import write_empty_book
-
-        write_empty_book(outcome.design, book, outcome.inputs)
+        write_empty_book(outcome.design, book)
 
     def sections() -> list[Section]:
         from geounc.report.plan import plan_sections
+        from geounc.report.terminal import row_limit
 
-        return plan_sections(outcome, _ROWS)
+        return plan_sections(outcome, row_limit(len(outcome.design.observed)))
 
     emit(json_output, lambda: plan_json(outcome), sections, outcome.warnings)
     if not outcome.succeeded:

@@ -2,11 +2,12 @@
 
 import csv
 import io
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from itertools import groupby
 from pathlib import Path
 
 from geounc.errors import InputError
-from geounc.formats.output import write_output
+from geounc.formats.output import check_output, write_output
 from geounc.formats.source import read_bytes
 from geounc.planning.design import Design
 
@@ -18,30 +19,38 @@ def book_rows(design: Design) -> Iterator[list[str]]:
     """The header, then each pointing in order: face one out, face two back."""
     blank = [""] * len(_READINGS[design.dimension])
     yield [*_KEYS, *_READINGS[design.dimension]]
-    for setup in design.setups:
-        for number in range(1, setup.sets + 1):
-            for face, targets in (("1", setup.targets), ("2", setup.targets[::-1])):
-                yield from ([setup.station, each, str(number), face, *blank] for each in targets)
+    for station, visits in groupby(design.setups, lambda setup: setup.station):
+        # A book reads successive setups on one station as one, so their sets count on.
+        rounds = (setup.targets for setup in visits for _ in range(setup.sets))
+        for number, targets in enumerate(rounds, 1):
+            for face, order in (("1", targets), ("2", targets[::-1])):
+                yield from ([station, each, str(number), face, *blank] for each in order)
 
 
-def write_empty_book(design: Design, path: Path, inputs: Sequence[Path]) -> None:
-    """Refuses to replace anything but an empty book: a filled one cannot be made again."""
+def check_book_path(path: Path) -> None:
+    """Nothing but an empty book is replaced: not an input, and never a book with readings."""
     if path.suffix.lower() != ".csv":
         raise InputError(f"{path}: the field book is written as CSV. End its name in .csv.")
-    if path.is_file():
-        if not _is_empty_book(path):
-            raise InputError(f"{path}: the file exists, and is no empty book. Choose another name.")
-        inputs = ()  # the job may list it already, as the observations to come
+    check_output(path)
+    if path.exists() and not _is_empty_book(path):
+        raise InputError(f"{path}: the file exists, and is no empty book. Choose another name.")
+
+
+def write_empty_book(design: Design, path: Path) -> None:
+    check_book_path(path)
     text = io.StringIO()
     csv.writer(text).writerows(book_rows(design))
-    write_output(path, text.getvalue().encode(), inputs)
+    # Spreadsheets need the byte order mark to read names beyond ASCII.
+    write_output(
+        path, text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig")
+    )
 
 
 def _is_empty_book(path: Path) -> bool:
     text = read_bytes(path).decode("utf-8-sig", errors="replace")
     try:
         rows = csv.reader(io.StringIO(text, newline=""))
-        is_book = tuple(next(rows, _KEYS)[: len(_KEYS)]) == _KEYS
+        is_book = tuple(next(rows, ())[: len(_KEYS)]) == _KEYS
         return is_book and not any(any(row[len(_KEYS) :]) for row in rows)
     except csv.Error:
         return False

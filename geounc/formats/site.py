@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,7 @@ from shapely.geometry.base import BaseGeometry
 
 from geounc.errors import InputError, place
 from geounc.formats.geojson_shapes import GeoJsonReader
-from geounc.formats.source import decode, read_bytes, split_lines
+from geounc.formats.source import split_lines
 from geounc.network.tables import Floats
 
 _GEOGRAPHIC = re.compile(r"CRS:?84|\b(4326|4258|4269|4283|7844)\b")
@@ -23,14 +22,24 @@ _DEEPEST = 32
 
 @dataclass(frozen=True)
 class Shapes:
+    file: str
     geometries: list[BaseGeometry]
     names: list[str]
 
+    def area(self) -> BaseGeometry:
+        """All of them as one piece of ground."""
+        for geometry, name in zip(self.geometries, self.names, strict=True):
+            if not geometry.area:
+                raise InputError(
+                    f"{self.file}: {name} encloses nothing. Give the area as polygons."
+                )
+        if not self.geometries:
+            raise InputError(f"{self.file}: it holds no polygon, so no station has a place.")
+        return shapely.union_all(self.geometries)
 
-def read_shapes(path: Path, unit: float, points: Floats, warnings: list[str]) -> Shapes:
+
+def read_shapes(text: str, file: str, unit: float, points: Floats, warnings: list[str]) -> Shapes:
     """``unit`` is in metres. ``points`` are the job's own, to see that the file belongs to them."""
-    file = str(path)
-    text = decode(read_bytes(path), file, warnings=warnings)
     if text.lstrip().startswith(("{", "[")):
         reader = GeoJsonReader(file, warnings)
         (found, names), crs = reader.read(text), reader.crs
@@ -38,7 +47,7 @@ def read_shapes(path: Path, unit: float, points: Floats, warnings: list[str]) ->
         found, names, crs = _read_wkt(text, file)
     if not found:
         warnings.append(f"{file}: it holds no geometry.")
-        return Shapes([], [])
+        return Shapes(file, [], [])
     shapes = np.array(found, dtype=object)
     bounds = shapely.bounds(shapes)
     for row in np.flatnonzero(~(np.abs(bounds) < _FARTHEST).all(axis=1))[:1]:
@@ -47,17 +56,7 @@ def read_shapes(path: Path, unit: float, points: Floats, warnings: list[str]) ->
     _repair(shapes, names, file, warnings)
     if unit != 1:
         shapes = shapely.transform(shapes, lambda places: places * unit)
-    return Shapes(list(shapes), names)
-
-
-def read_area(path: Path, unit: float, points: Floats, warnings: list[str]) -> BaseGeometry:
-    shapes = read_shapes(path, unit, points, warnings)
-    for geometry, name in zip(shapes.geometries, shapes.names, strict=True):
-        if not geometry.area:
-            raise InputError(f"{path}: {name} encloses nothing. Give the area as polygons.")
-    if not shapes.geometries:
-        raise InputError(f"{path}: it holds no polygon, so no station could stand anywhere.")
-    return shapely.union_all(shapes.geometries)
+    return Shapes(file, list(shapes), names)
 
 
 def _read_wkt(text: str, file: str) -> tuple[list[Any], list[str], str]:

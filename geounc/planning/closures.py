@@ -12,6 +12,8 @@ from geounc.network.solution import Solution
 from geounc.network.tables import NetworkTables
 from geounc.planning.design import Design
 
+_MOST_FOUND = 20  # a network has hundreds of loops, which nobody takes into the field
+
 
 @dataclass(frozen=True)
 class ExpectedClosure:
@@ -47,11 +49,19 @@ def perfectly_observed(solution: Solution) -> NetworkTables:
     return replace(tables, observations=table)
 
 
-def expected_closures(design: Design, solution: Solution, limits: Limits) -> list[ExpectedClosure]:
-    """Of the design's traverses. If none of those closes, of the ones that its sights form."""
+def expected_closures(
+    design: Design, solution: Solution, limits: Limits
+) -> tuple[list[ExpectedClosure], int]:
+    """Of the traverses that the job names, or else of some that its sights form.
+
+    Also returns how many more of those there are.
+    """
     closer = Closer(perfectly_observed(solution), limits, {})
-    traverses = [each for names in design.traverses if (each := _closing(closer, names))]
-    return [_expected(each) for each in closer.close(traverses or closer.found())]
+    named = [t for names in design.closing or design.traverses if (t := _closing(closer, names))]
+    every = named or closer.found()
+    traverses = named or every[:_MOST_FOUND]
+    closures = [_expected(each) for each in closer.close(traverses)]
+    return closures, len(every) - len(traverses) + closer.unchecked
 
 
 def _closing(closer: Closer, names: tuple[str, ...]) -> Traverse | None:

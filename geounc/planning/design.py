@@ -37,6 +37,7 @@ class PlannedAzimuth:
     station: str
     target: str
     sigma: float
+    is_given: bool = False  # known already, so it needs no line of sight
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,9 @@ class PlannedPoint:
     @property
     def is_new(self) -> bool:
         return (self.plane_role, self.height_role) == (Role.AUTO,) * 2 and not any(self.sigmas)
+
+    def flattened(self) -> Self:
+        return replace(self, height=np.nan, height_role=Role.AUTO, sigmas=(*self.sigmas[:2], 0.0))
 
     def declare(self, builder: TableBuilder, name: str) -> None:
         builder.point(
@@ -93,6 +97,7 @@ class Design:
     accuracy: Accuracy
     dimension: int = 2
     traverses: tuple[tuple[str, ...], ...] = ()
+    closing: tuple[tuple[str, ...], ...] = ()  # the traverses that the adjustment is to close
     azimuths: tuple[PlannedAzimuth, ...] = ()
     no_prism: frozenset[str] = frozenset()  # targets that give angles only
     optional: tuple[str, ...] = ()
@@ -109,11 +114,13 @@ class Design:
     def sights(self) -> list[Pair]:
         """Every line from a station to a target, once."""
         lines = [(setup.station, target) for setup in self.setups for target in setup.targets]
-        return list(dict.fromkeys([*lines, *((a.station, a.target) for a in self.azimuths)]))
+        lines += [(each.station, each.target) for each in self.azimuths if not each.is_given]
+        return list(dict.fromkeys(lines))
 
     @cached_property
     def observed(self) -> frozenset[str]:
-        return frozenset(name for sight in self.sights for name in sight)
+        lines = [*self.sights, *((each.station, each.target) for each in self.azimuths)]
+        return frozenset(name for line in lines for name in line)
 
     @property
     def sought(self) -> list[str]:
@@ -146,7 +153,9 @@ class Design:
         return replace(
             self,
             setups=tuple(each for each in setups if each.targets),
-            azimuths=tuple(a for a in self.azimuths if (a.station, a.target) not in lines),
+            azimuths=tuple(
+                a for a in self.azimuths if a.is_given or (a.station, a.target) not in lines
+            ),
         )
 
 

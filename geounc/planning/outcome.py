@@ -7,10 +7,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from geounc.fieldwork.closure import Limits
 from geounc.network.solution import Solution
 from geounc.network.tables import Indices
-from geounc.planning.closures import ExpectedClosure, expected_closures
+from geounc.planning.closures import ExpectedClosure
 from geounc.planning.design import Design, Pair
 from geounc.planning.prediction import predict
 from geounc.planning.site import BlockedSight, Site
@@ -39,7 +38,8 @@ class PlanOutcome:
     verdict: Verdict
     warnings: list[str]
     pairs: list[Pair] = field(default_factory=list)  # asked for, beside the neighbours
-    limits: Limits = field(default_factory=Limits)
+    closures: list[ExpectedClosure] = field(default_factory=list)
+    closures_omitted: int = 0
     inputs: list[Path] = field(default_factory=list)  # the files that the job names, and itself
     assumptions: list[tuple[str, str]] = field(default_factory=list)
     budgeted: list[str] = field(default_factory=list)  # points whose budgets were asked for
@@ -59,10 +59,6 @@ class PlanOutcome:
         reasons = {names[point]: why for point, why in self.solution.undetermined.items()}
         lost = undetermined(self.solution, self.design.sought)
         return {name: reasons.get(name, "no sight reaches it") for name in lost}
-
-    @cached_property
-    def closures(self) -> list[ExpectedClosure]:
-        return expected_closures(self.design, self.solution, self.limits)
 
     @cached_property
     def unchecked(self) -> Indices:
@@ -86,14 +82,20 @@ class PlanOutcome:
         return sources_of(checks[0], self.solution) if checks else {}
 
     @cached_property
-    def sets_can_help(self) -> bool:
-        """Whether the tightest check would pass with the most sets allowed at every setup."""
+    def sufficient_sets(self) -> int | None:
+        """A number of sets for every setup with which the tightest check would pass.
+
+        It is the most that the job allows if that will do, and else a few times as many.
+        """
         design, need = self.design, self.verdict.checks[0].requirement
         most = design.effort.max_sets
-        if need is None or all(each.sets >= most for each in design.setups):
-            return False
-        setups = tuple(replace(each, sets=max(each.sets, most)) for each in design.setups)
-        return next(precision_checks([need], predict(replace(design, setups=setups)))).passed
+        for sets in (most, 2 * most, 4 * most):
+            setups = tuple(replace(each, sets=max(each.sets, sets)) for each in design.setups)
+            if need and setups != design.setups:
+                solution = predict(replace(design, setups=setups))
+                if next(precision_checks([need], solution)).passed:
+                    return sets
+        return None
 
     @cached_property
     def budgets(self) -> dict[str, dict[str, float]]:

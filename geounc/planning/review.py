@@ -1,15 +1,18 @@
 """An adjustment beside its plan, and against the job's tolerances."""
 
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import numpy as np
 
 from geounc.network.ellipse import confidence_factor, ellipses
+from geounc.network.equations import AXES
 from geounc.network.selection import listed
 from geounc.network.solution import Solution
 from geounc.network.tables import Floats
+from geounc.planning.site import Site
 from geounc.planning.tolerance import CONFIDENCE, Tolerance
-from geounc.planning.verdict import Check, Verdict, judge
+from geounc.planning.verdict import Verdict, judge
 
 
 @dataclass(frozen=True)
@@ -28,26 +31,25 @@ class Review:
     verdict: Verdict
     points: list[Achieved]  # empty if the job has no design
     warnings: list[str] = field(default_factory=list)
+    site: Site = field(default_factory=Site)
+    inputs: list[Path] = field(default_factory=list)  # the files of the site
 
     @property
     def meets_tolerance(self) -> bool | None:
         """None if the job sets no tolerance on the results."""
         return self.verdict.met
 
-    @property
-    def failures(self) -> list[Check]:
-        return self.verdict.failures
-
 
 def review(solution: Solution, tolerance: Tolerance, planned: Solution | None) -> Review:
     """Points that were observed, or that the tolerance names, have to be determined."""
     names, table = solution.tables.points.names, solution.tables.observations
+    plane, _, heights = np.asarray(AXES[table.kind].any(axis=0)).tolist()
+    tolerance, warnings = tolerance.within(plane=plane, heights=heights)
     observed = {point for end in table.ends for point in np.unique(end).tolist()}
     lost = [names[point] for point in solution.undetermined if point in observed]
     sought = tolerance.named | (set() if tolerance.points else set(lost))
     verdict = judge(tolerance, solution, sorted(sought))
     points = _beside(solution, planned) if planned else []
-    warnings = []
     if missing := [each.name for each in points if np.isnan([each.major, each.height]).all()]:
         warnings.append(f"{listed(missing)}: planned, but not in this adjustment.")
     test = solution.global_test

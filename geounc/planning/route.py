@@ -26,17 +26,32 @@ class RouteRequest:
 def best_route(
     design: Design, site: Site, request: RouteRequest, tolerance: Tolerance, optimised: bool
 ) -> Design:
-    """Of the variants that meet the tolerance the quickest, or else the nearest to meeting it."""
+    """Of the variants that meet the tolerance the quickest, or else the nearest to meeting it.
+
+    The route gets more sets than stated if it needs them, unless the optimiser is to choose them.
+    """
+    kept, most = len(design.setups), max(request.sets, design.effort.max_sets)
 
     def merit(variant: Design) -> tuple[float, float, float]:
-        if optimised:
-            from geounc.planning.optimise.search import optimise
-
-            variant = optimise(variant, site, tolerance).design
         verdict = judge(tolerance, predict(variant), variant.sought)
         return verdict.usage if verdict.failures else 0.0, variant.minutes, verdict.usage
 
-    return min(propose_routes(design, site, request), key=merit)
+    def with_enough_sets(variant: Design) -> Design:
+        for sets in range(request.sets, most + 1):
+            own = (replace(each, sets=sets) for each in variant.setups[kept:])
+            trial = replace(variant, setups=(*design.setups, *own))
+            if not merit(trial)[0]:
+                break
+        return trial
+
+    variants = propose_routes(design, site, request)
+    if not optimised:
+        return min(map(with_enough_sets, variants), key=merit)
+    if len(variants) == 1:
+        return variants[0]
+    from geounc.planning.optimise.search import optimise
+
+    return min(variants, key=lambda each: merit(optimise(each, site, tolerance).design))
 
 
 def propose_routes(design: Design, site: Site, request: RouteRequest) -> list[Design]:

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from shapely import STRtree
     from shapely.geometry.base import BaseGeometry
 
-_ON_THE_WALL = 0.001  # metres by which a sight stops short, so that a mark on a wall is visible
+_ON_THE_WALL = 0.02  # metres by which a sight stops short, so that a mark on a wall is visible
 
 
 @dataclass(frozen=True)
@@ -47,20 +47,29 @@ class Site:
         return STRtree(self.obstacles)
 
     def in_the_way(self, starts: Floats, ends: Floats) -> Indices:
-        """For each line the first obstacle that it meets or passes too closely, or ``NONE``."""
+        """For each line the first obstacle that it meets or passes too closely, or ``NONE``.
+
+        An obstacle that bears one of the two marks has no clearance.
+        """
         found = np.full(len(starts), len(self.obstacles))
         if len(self.obstacles) and len(starts):
             import shapely
 
+            length = np.linalg.norm(ends - starts, axis=1, keepdims=True)
+            step = (ends - starts) * _ON_THE_WALL / np.maximum(length, 4 * _ON_THE_WALL)
+            lines = np.asarray(shapely.linestrings(np.stack([starts + step, ends - step], axis=1)))
             if self.clearance:
-                lines = shapely.linestrings(np.stack([starts, ends], axis=1))
-                hits = self.index.query(lines, "dwithin", self.clearance)
+                whole = np.stack([starts, ends], axis=1)
+                line, obstacle = self.index.query(
+                    shapely.linestrings(whole), "dwithin", self.clearance
+                )
+                shapes = self.index.geometries[obstacle]
+                blocks = ~shapely.dwithin(shapes, shapely.multipoints(whole[line]), _ON_THE_WALL)
+                blocks[~blocks] = shapely.intersects(shapes[~blocks], lines[line[~blocks]])
+                line, obstacle = line[blocks], obstacle[blocks]
             else:
-                length = np.linalg.norm(ends - starts, axis=1, keepdims=True)
-                step = (ends - starts) * _ON_THE_WALL / np.maximum(length, 4 * _ON_THE_WALL)
-                lines = shapely.linestrings(np.stack([starts + step, ends - step], axis=1))
-                hits = self.index.query(lines, "intersects")
-            np.minimum.at(found, hits[0], hits[1])
+                line, obstacle = self.index.query(lines, "intersects")
+            np.minimum.at(found, line, obstacle)
         return np.where(found == len(self.obstacles), NONE, found)
 
     def visible(self, starts: Floats, ends: Floats) -> Mask:
@@ -88,23 +97,28 @@ class Site:
         rows = np.flatnonzero(~in_range | (obstacles != NONE)).tolist()
         return [BlockedSight(*sights[row], reason(row)) for row in rows]
 
-    def cautions(self, design: Design) -> list[str]:
-        """Points that stand where they should not."""
-        if not len(self.obstacles) and self.area is None:
-            return []
-        import shapely
-
-        names = [name for name in design.points if name in design.observed]
-        places = np.asarray(shapely.points(design.positions(names)))
+    def cautions(self, design: Design, blocked: Sequence[BlockedSight]) -> list[str]:
+        """Points that stand where they should not. ``design`` is without the ``blocked`` sights."""
         found = []
-        if len(self.obstacles) and len(inside := self.index.query(places, "within")[0]):
-            found.append(
-                f"{listed(names[row] for row in inside)}: inside an obstacle, so no sight reaches "
-                "it. Move the point, or take the obstacle out if the point is on top of it."
-            )
+        ends = dict.fromkeys(name for each in blocked for name in (each.station, each.target))
+        cut_off = [name for name in ends if name not in design.observed]
+        if len(self.obstacles) and cut_off:
+            import shapely
+
+            places = np.asarray(shapely.points(design.positions(cut_off)))
+            if len(inside := self.index.query(places, "dwithin", self.clearance)[0]):
+                found.append(
+                    f"{listed(cut_off[row] for row in inside)}: within an obstacle or its "
+                    "clearance, so no sight reaches it. Move the point, or take the obstacle out "
+                    "if the point is on top of it."
+                )
         if self.area is not None:
-            new = {s.station for s in design.setups if not design.points[s.station].is_known}
-            outside = np.flatnonzero(~shapely.covers(self.area, places))
-            if astray := [names[row] for row in outside if names[row] in new]:
-                found.append(f"{listed(astray)}: a station outside the allowed area.")
+            import shapely
+
+            new = [s.station for s in design.setups if not design.points[s.station].is_known]
+            outside = np.flatnonzero(~shapely.intersects_xy(self.area, *design.positions(new).T))
+            if len(outside):
+                found.append(
+                    f"{listed(new[row] for row in outside)}: a station outside the allowed area."
+                )
         return found

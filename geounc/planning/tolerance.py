@@ -1,6 +1,7 @@
 """What a job demands of its results, in metres and radians. Every limit holds at 95 %."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 from geounc.planning.design import Pair
 
@@ -54,6 +55,26 @@ class Tolerance:
         return bool(
             self.point or self.height or self.neighbours or self.pairs or self.on_reliability
         )
+
+    def within(self, *, plane: bool, heights: bool) -> tuple[Self, list[str]]:
+        """Without the limits on what a network does not have, and a warning of each such kind."""
+        kept, warnings = self, []
+        for present, what, own, of_pairs in (
+            (plane, "positions", ("point", "neighbours"), ("relative", "across", "along")),
+            (heights, "heights", ("height",), ("height",)),
+        ):
+            if present:
+                continue
+            without: dict[str, Any] = dict.fromkeys(of_pairs)
+            changes: dict[str, Any] = dict.fromkeys(own)
+            less = replace(kept, **changes, pairs=tuple(replace(p, **without) for p in kept.pairs))
+            if less != kept:
+                warnings.append(
+                    f"The tolerances on {what} are not checked, as there are no {what}."
+                )
+            kept = less
+        pairs = (p for p in kept.pairs if p.relative or p.across or p.along or p.height)
+        return replace(kept, pairs=tuple(pairs)), warnings
 
     @property
     def named(self) -> frozenset[str]:

@@ -83,8 +83,9 @@ def undetermined(solution: Solution, sought: Iterable[str]) -> list[str]:
 
 
 def judged_rows(solution: Solution) -> Indices:
-    """The observations that reliability is asked of: all in use but given coordinates."""
-    return np.flatnonzero(solution.used & ~solution.tables.observations.of_kind(*COORDINATES))
+    """The observations that reliability is asked of: all in use but control."""
+    table = solution.tables.observations
+    return np.flatnonzero(solution.used & ~table.of_kind(*COORDINATES) & (table.sigma != 0))
 
 
 def sources_of(check: Check, solution: Solution) -> dict[str, float]:

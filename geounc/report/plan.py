@@ -19,17 +19,18 @@ from geounc.report.points import (
     variance_bars,
     worst_first,
 )
-from geounc.report.review import percent, tolerance_section
+from geounc.report.review import BRIEF, percent, tolerance_section
+from geounc.units.text import LENGTH_UNITS
 
 __all__ = ["plan_json", "plan_sections"]
 
-_WEAKEST = 10  # observations and neighbours shown where rows are limited
+_WEAKEST = 10  # observations and neighbours shown in a brief report
 
 
 def plan_sections(outcome: PlanOutcome, limit: int | None = None) -> list[Section]:
     """``limit`` is the most rows that a table gets; those that matter most are kept."""
     style = Style(outcome.design.presentation)
-    few = limit and min(limit, _WEAKEST)
+    few = min(limit, _WEAKEST) if limit is not None and limit <= BRIEF else limit
     sections = [plan_verdict(outcome), *_omissions(outcome, limit), *study_sections(outcome, limit)]
     if outcome.verdict.stated:
         sections.append(tolerance_section(outcome.verdict, style, limit))
@@ -85,7 +86,8 @@ def _budgets(outcome: PlanOutcome, style: Style) -> list[Section]:
     solution, names = outcome.solution, outcome.budgeted
     if not names and (shares := outcome.limiting_sources):
         check = outcome.verdict.checks[0]
-        bars = variance_bars({name: check.value**2 * part for name, part in shares.items()}, style)
+        parts = {name: check.value**2 * part for name, part in shares.items() if part > 5e-4}
+        bars = variance_bars(parts, style)
         whole = style.error(check.value, is_angle=False)
         note = Paragraph(f"{check.kind.capitalize()} {check.subject}: {whole} at 95 %. By source:")
         return [Section("Budget of the tightest check", [note, bars])]
@@ -128,15 +130,18 @@ def _reliability(outcome: PlanOutcome, style: Style, limit: int | None) -> Secti
 def _closures(outcome: PlanOutcome, style: Style, limit: int | None) -> list[Section]:
     if not outcome.closures:
         return []
-    rows = [
-        [
-            "-".join(c.points if len(c.points) <= 5 else [*c.points[:2], "…", *c.points[-2:]]),
-            fixed(c.length and float(style.length(c.length)), 0),
-            style.small_angle(c.angular),
-            *map(style.small, (c.along, c.across, c.height)),
-        ]
-        for c in outcome.closures
-    ]
+    rows = []
+    for each in outcome.closures:
+        names = each.points if len(each.points) <= 6 else [*each.points[:3], "…", *each.points[-2:]]
+        length = fixed(each.length and each.length / LENGTH_UNITS[style.length_unit], 0)
+        sizes = map(style.small, (each.along, each.across, each.height))
+        rows.append(["-".join(names), length, style.small_angle(each.angular), *sizes])
+        if each.angular_tolerance or each.linear_tolerance:
+            angular, linear = (
+                style.small_angle(each.angular_tolerance),
+                style.small(each.linear_tolerance),
+            )
+            rows.append(["  the job allows", "", angular, linear, linear, ""])
     headers = ["Traverse", f"Length\n{style.length_unit}", f"Angular\n{style.small_angle_unit}"]
     headers += [f"{title}\n{style.small_unit}" for title in ("Along", "Across", "Height")]
     kept = [column for column in range(len(headers)) if any(row[column] for row in rows)]
@@ -145,6 +150,8 @@ def _closures(outcome: PlanOutcome, style: Style, limit: int | None) -> list[Sec
         "Limits to take into the field: three standard deviations. Along and across hold once "
         "the angular misclosure is shared out."
     )
+    if more := outcome.closures_omitted:
+        note += f" The network has {more} more loops and lines; name those you want in traverses."
     return [Section("Misclosures to expect", [Paragraph(note, "note"), table])]
 
 

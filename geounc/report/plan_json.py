@@ -41,6 +41,7 @@ def plan_json(outcome: PlanOutcome) -> dict[str, Any]:
         "checks": checks_json(outcome.verdict),
         "limiting_sources": outcome.limiting_sources,
         "closures": [_closure(each) for each in outcome.closures],
+        "closures_omitted": outcome.closures_omitted,
         "route": outcome.route or None,
         "optimisation": found
         and {

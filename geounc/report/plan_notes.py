@@ -1,6 +1,7 @@
 """What a plan warns of, and what it takes for granted."""
 
 import math
+from dataclasses import replace
 
 from geounc.network.selection import listed
 from geounc.network.solution import Solution
@@ -9,21 +10,33 @@ from geounc.planning.outcome import PlanOutcome
 from geounc.planning.site import Site
 from geounc.report.accuracy import describe_accuracy
 from geounc.report.numbers import Style
+from geounc.report.plan_verdict import limited_by, out_of_reach
 from geounc.report.points import confidence_note
 
 _OF_HEIGHTS = ("zenith", "instrument height", "target height", "refraction")
 
 
+def for_a_plan(text: str) -> str:
+    """A message of the adjustment, without the flag that only ``adjust`` has."""
+    return text.replace(", or use --free", "")
+
+
 def plan_warnings(outcome: PlanOutcome) -> list[str]:
-    found = [*outcome.site.cautions(outcome.design), *outcome.solution.warnings]
+    found = outcome.site.cautions(outcome.design, outcome.blocked)
     if blocked := outcome.blocked:
         sights = listed(f"{each.station}-{each.target}" for each in blocked)
         found.append(f"{sights}: blocked, so left out of the prediction.")
-    found += [
-        f"{each.points[0]} to {each.points[-1]}: sound work may exceed the job's closure limit."
-        for each in outcome.closures
-        if each.may_exceed_tolerance
-    ]
+    found += map(for_a_plan, outcome.solution.warnings)
+    if lost := list(outcome.undetermined):
+        found.append(f"{listed(lost)}: not determined by this design.")
+    if strict := [each.points for each in outcome.closures if each.may_exceed_tolerance]:
+        found.append(
+            f"{listed(f'{names[0]} to {names[-1]}' for names in strict)}: the job's closure limit "
+            "is within three standard deviations, so sound work may exceed it."
+        )
+    if outcome.optimisation and not outcome.succeeded:
+        cause = limited_by(outcome)
+        found.append(f"{out_of_reach(outcome).capitalize()}{cause and ': '}{cause}.")
     return found
 
 
@@ -39,11 +52,13 @@ def plan_assumptions(design: Design, site: Site, solution: Solution) -> list[tup
     if solution.defect:
         datum = f"free, defect {solution.defect}: least corrections to the datum points"
     measured = "directions and horizontal distances"
+    accuracy = replace(design.accuracy, zenith=0.0, height=0.0, refraction=0.0)
     if design.dimension == 3:
+        accuracy = design.accuracy
         measured = "directions, zenith angles and slope distances"
     rows = [
-        ("Instrument", describe_accuracy(design.accuracy, style)),
-        ("Not stated, so zero", ", ".join(unstated)),
+        ("Instrument", describe_accuracy(accuracy, style)),
+        ("Taken as zero", f"{', '.join(unstated)} (not stated)" if unstated else ""),
         ("Observed", f"{design.dimension}D: {measured}, each set in both faces"),
         ("Datum", datum),
         ("Site", _site(site, style)),

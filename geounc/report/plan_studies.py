@@ -2,7 +2,9 @@
 
 import json
 import math
+from collections.abc import Sequence
 
+from geounc.planning.design import Design
 from geounc.planning.outcome import PlanOutcome
 from geounc.report.document import Block, Facts, Paragraph, Section, Table
 from geounc.report.numbers import Style
@@ -35,12 +37,14 @@ def _route(outcome: PlanOutcome, style: Style, limit: int | None) -> Section | N
     ]
     titles = (*style.plane("East", "North"), "Leg")
     headers = ["Point", *(f"{title}\n{style.length_unit}" for title in titles)]
-    keep = (
-        "To keep it, add the new stations to the point list, and put "
-        f"traverse = {json.dumps(names, ensure_ascii=False)} in place of route."
-    )
+    keep: list[Block] = [
+        Paragraph("To keep it, add the new stations to the point list, and replace route:", "note"),
+        Paragraph(f"traverse = {_quoted(names)}\nsets = {outcome.design.setups[-1].sets}"),
+    ]
+    if outcome.optimisation and outcome.optimisation.changes:
+        keep = [Paragraph("To keep it, add the new stations to the point list.", "note")]
     table = Table(headers, rows[:limit], omitted=len(rows) - len(rows[:limit]))
-    return Section("Proposed route", [table, Paragraph(keep, "note")])
+    return Section("Proposed route", [table, *keep])
 
 
 def _optimisation(outcome: PlanOutcome, limit: int | None) -> Section | None:
@@ -64,7 +68,28 @@ def _optimisation(outcome: PlanOutcome, limit: int | None) -> Section | None:
             Paragraph(note, "note"),
             Table(headers, rows, omitted=len(found.changes) - len(rows)),
         ]
+    site, steps = outcome.site, {each.kind for each in found.changes}
+    if "sight" in steps and not len(site.obstacles):
+        advice = "List the obstacles, or set extra_sights = false, if some are not."
+        blocks.append(Paragraph(f"The extra sights are taken to be clear. {advice}", "note"))
+    if steps and outcome.succeeded and (limit is None or len(outcome.design.setups) <= limit):
+        advice = "To keep this design, put this under [plan] in place of its traverses and setups:"
+        blocks += [Paragraph(advice, "note"), Paragraph(_setups_toml(outcome.design))]
     return Section("Optimisation", blocks)
+
+
+def _quoted(names: str | Sequence[str]) -> str:
+    return json.dumps(names, ensure_ascii=False)
+
+
+def _setups_toml(design: Design) -> str:
+    """The targets come last, as TOML lets a long line wrap there."""
+    lines = ["setups = ["]
+    for each in design.setups:
+        measure = "" if each.measure == "all" else f' measure = "{each.measure}",'
+        start = f"station = {_quoted(each.station)}, sets = {each.sets},{measure}"
+        lines.append(f"  {{{start} targets = {_quoted(each.targets)}}},")
+    return "\n".join([*lines, "]"])
 
 
 def _comparison(outcome: PlanOutcome, style: Style) -> Section | None:

@@ -1,9 +1,10 @@
 """The first thing that a report of a plan says: whether it will do, why, and what to change."""
 
-import numpy as np
+import math
 
 from geounc.network.selection import listed
 from geounc.planning.outcome import PlanOutcome
+from geounc.planning.verdict import judged_rows
 from geounc.report.document import Facts, Paragraph, Section
 from geounc.report.numbers import Style
 from geounc.report.review import describe_check, percent
@@ -31,7 +32,7 @@ def plan_verdict(outcome: PlanOutcome) -> Section:
     blocked = listed((f"{each.station}-{each.target}" for each in outcome.blocked), 4)
     facts = [
         ("Tightest check", describe_check(checks[0], style) if checks else ""),
-        ("Limited by", _limited_by(outcome)),
+        ("Limited by", limited_by(outcome)),
         ("Worst point", worst_point(outcome.solution)),
         ("Undetermined", listed(outcome.undetermined)),
         ("Blocked sights", blocked),
@@ -57,16 +58,21 @@ def _headline(outcome: PlanOutcome) -> Paragraph:
         return Paragraph(f"PASSED: the {which} meets the tolerances.", "good")
     if found is None:
         return Paragraph("FAILED: the design does not meet the tolerances.", "bad")
-    claim = "no design can meet" if found.proven else "no design was found that meets"
-    return Paragraph(f"FAILED: {claim} the tolerances. This is the best achievable.", "bad")
+    best = "best achievable" if found.proven else "nearest"
+    return Paragraph(f"FAILED: {out_of_reach(outcome)}. This is the {best}.", "bad")
 
 
-def _limited_by(outcome: PlanOutcome) -> str:
+def out_of_reach(outcome: PlanOutcome) -> str:
+    proven = outcome.optimisation and outcome.optimisation.proven
+    return f"no design {'can meet' if proven else 'was found that meets'} the tolerances"
+
+
+def limited_by(outcome: PlanOutcome) -> str:
     if not (shares := outcome.limiting_sources):
         return ""
     source, share = next(iter(shares.items()))
     text = f"{source} is {percent(share)} of the variance"
-    if outcome.succeeded or outcome.sets_can_help:
+    if outcome.succeeded or outcome.sufficient_sets:
         return text
     return f"{text}; more sets will not {'be enough' if source in _AVERAGED else 'help'}"
 
@@ -77,11 +83,10 @@ def _reliability(outcome: PlanOutcome) -> str:
         return "no redundancy, so no blunder would show"
     freedom = f"{counted(solution.dof, 'degree')} of freedom"
     if len(unchecked):
-        which = listed(map(solution.tables.describe, unchecked), 2)
+        which = listed(map(solution.tables.describe, unchecked), 1 if len(unchecked) > 2 else 2)
         return f"{freedom}; nothing checks {which}"
-    shift = Style(outcome.design.presentation).error(
-        float(np.nanmax(solution.statistics.mdb_shift)), is_angle=False
-    )
+    largest = solution.statistics.mdb_shift[judged_rows(solution)].max(initial=0)
+    shift = Style(outcome.design.presentation).error(largest, is_angle=False)
     return f"{freedom}; an undetected blunder can move a point by {shift}"
 
 
@@ -96,19 +101,32 @@ def _field_time(outcome: PlanOutcome) -> str:
 def _next_step(outcome: PlanOutcome) -> str:
     verdict, found = outcome.verdict, outcome.optimisation
     if outcome.undetermined:
-        fix = "Move a station past the obstacle, or add" if outcome.blocked else "Add"
-        return f"{fix} sights that reach {listed(outcome.undetermined, 3)}."
+        lost, cut = listed(outcome.undetermined, 3), {each.target for each in outcome.blocked}
+        if cut & outcome.undetermined.keys():
+            return f"Move or add a station, so that clear sights reach {lost}."
+        return f"Add sights that determine {lost}. List a point that is not needed under optional."
     if verdict.met is None:
         return 'For a verdict, add a [tolerance] such as point = "8 mm".'
     if verdict.met:
         return "" if found else "--optimise looks for less work that passes too."
+    if not math.isfinite(verdict.checks[0].value) and verdict.checks[0].kind != "blunder shift":
+        return f"Add sights that determine {verdict.checks[0].subject}."
     if verdict.checks[0].requirement is None:
-        more = "Add stations or control that give" if found else "Run with --optimise, or add"
-        return f"{more} sights to check the others."
-    if not found and outcome.sets_can_help:
-        return "More sets will do; --optimise finds the least work."
-    remedy = _REMEDIES.get(next(iter(outcome.limiting_sources), ""), "")
-    if source := next(iter(outcome.limiting_sources), None):
-        forced = "centring" in source and outcome.design.accuracy.centring == "forced"
-        remedy = _REMEDIES["centring"] if forced else remedy
-    return remedy if found else f"{remedy} --optimise tries extra sights.".strip()
+        more = (
+            "Add stations or control, so that" if found else "Use --optimise or add sights, so that"
+        )
+        return f"{more} the weakest observations are checked better."
+    if sets := outcome.sufficient_sets:
+        if sets > outcome.design.effort.max_sets:
+            return (
+                f"It takes more sets than max_sets allows. Try max_sets = {sets} with --optimise."
+            )
+        if not found:
+            return "More sets will help; --optimise finds the least work."
+    source = next(iter(outcome.limiting_sources), "")
+    if "centring" in source and outcome.design.accuracy.centring == "forced":
+        source = "centring"
+    remedy = _REMEDIES.get(source, "")
+    if found or not outcome.design.effort.extra_sights:
+        return remedy
+    return f"--optimise may find extra sights that do it. {remedy and 'If not: '}{remedy}".strip()

@@ -6,11 +6,12 @@ from typing import Any
 
 from geounc.network.tables import Presentation
 from geounc.planning.review import Achieved, Review
-from geounc.planning.verdict import Check, Verdict
+from geounc.planning.verdict import ROUNDING, Check, Verdict
 from geounc.report.document import Block, Paragraph, Section, Table
 from geounc.report.numbers import Style, fixed
 
-_PASSED_SHOWN = 3  # of each kind, where the rows are limited
+BRIEF = 100  # a report whose tables get no more rows than this is kept short
+_PASSED_SHOWN = 3  # of each kind, in a brief report
 
 
 def review_sections(
@@ -71,22 +72,32 @@ def describe_check(check: Check, style: Style) -> str:
     if check.kind == "redundancy":
         return f"redundancy of {check.subject}: {value}, where {check.limit:g} is asked"
     joint = " of" if check.kind in ("blunder shift", "height") else ""
-    return f"{check.kind}{joint} {check.subject}: {value}, where {limit} is allowed"
+    just = "just over " if value == limit and not check.passed else ""
+    return f"{check.kind}{joint} {check.subject}: {just}{value}, where {limit} is allowed"
 
 
 def percent(share: float | None) -> str:
-    return "" if share is None or not math.isfinite(share) else f"{100 * share:.0f} %"
+    """A share just above the whole keeps the digits that show it."""
+    if share is None or not math.isfinite(share):
+        return ""
+    return (
+        f"{math.ceil(1000 * share) / 10} %"
+        if 1 + ROUNDING < share < 1.005
+        else f"{100 * share:.0f} %"
+    )
 
 
 def tolerance_section(verdict: Verdict, style: Style, limit: int | None) -> Section:
-    """Where rows are limited: the failures, and the tightest few of each kind that pass."""
+    """A brief report has the failures, and the tightest few of each kind that pass."""
     checks, seen = verdict.checks, Counter[str]()
-    shown = checks
-    if limit is not None:
+    shown = checks[:limit]
+    if limit is not None and limit <= BRIEF:
         shown = []
         for check in checks:
             seen[check.kind] += 1
-            if seen[check.kind] <= (_PASSED_SHOWN if check.passed else limit // 3):
+            if seen[check.kind] <= (
+                _PASSED_SHOWN if check.passed else max(limit // 3, _PASSED_SHOWN)
+            ):
                 shown.append(check)
     rows = [
         [

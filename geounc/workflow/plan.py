@@ -1,25 +1,31 @@
 """From a job file to a plan, and from an adjustment to its review against that plan."""
 
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from geounc.errors import GeouncError, InputError, NetworkError
 from geounc.formats.job.load import load_job
+from geounc.formats.job.plan import PlanSection
 from geounc.formats.job.schema import Job
+from geounc.formats.job.site import read_site, site_files
 from geounc.formats.job.tolerance import read_tolerance
 from geounc.network.selection import listed
 from geounc.network.solution import Solution
+from geounc.planning.closures import expected_closures
 from geounc.planning.design import Design, Pair
 from geounc.planning.outcome import PlanOutcome
 from geounc.planning.prediction import predict
 from geounc.planning.review import Review, review
 from geounc.planning.route import best_route
-from geounc.planning.site import BlockedSight
+from geounc.planning.site import BlockedSight, Site
 from geounc.planning.verdict import judge
-from geounc.report.plan_notes import plan_assumptions, plan_warnings
+from geounc.report.plan_notes import for_a_plan, plan_assumptions, plan_warnings
 from geounc.workflow.job_figures import job_limits
 from geounc.workflow.job_inputs import job_aliases
 from geounc.workflow.plan_job import PlanJob, alternative_accuracy, read_plan_job
@@ -79,38 +85,43 @@ def plan_job(path: Path, options: PlanOptions) -> PlanOutcome:
             'under [tolerance], like point = "8 mm".'
         )
     design, blocked = _observable(stated, options)
-    if options.optimise:
-        from geounc.planning.optimise.search import optimise
+    with _explained(stated, design, blocked):
+        if options.optimise:
+            from geounc.planning.optimise.search import optimise
 
-        options.progress("optimising")
-        found = optimise(design, stated.site, tolerance)
-        design = found.design
-    solution = _predict(design, blocked)
+            options.progress("optimising")
+            found = optimise(design, stated.site, tolerance)
+            design = found.design
+        solution = predict(design)
     asked = [(str(first), str(second)) for first, second in options.pairs]
     for name in (*options.budget, *(name for pair in asked for name in pair)):
-        solution.index(name)
+        solution.index(name)  # refuses a point that the plan does not have
+    closures, omitted = expected_closures(design, solution, job_limits(stated.job))
+    comparison, simulation = _compare(stated, design, options.compare, warnings), None
+    if options.simulate is not None:
+        from geounc.planning.simulation import simulate
+
+        simulation = simulate(solution, options.simulate, options.seed, options.progress)
     outcome = PlanOutcome(
         design=design,
         solution=solution,
         site=stated.site,
         blocked=blocked,
         verdict=judge(tolerance, solution, sorted({*design.sought, *tolerance.named})),
-        warnings=[],
+        warnings=warnings,
         pairs=list(dict.fromkeys([*asked, *stated.pairs, *(p.points for p in tolerance.pairs)])),
-        limits=job_limits(stated.job),
+        closures=closures,
+        closures_omitted=omitted,
         inputs=stated.inputs,
         assumptions=plan_assumptions(design, stated.site, solution),
         budgeted=list(dict.fromkeys(options.budget)),
         optimisation=found,
         route=design.traverses[-1] if stated.route else (),
-        comparison=_compare(stated, design, options.compare, warnings),
+        comparison=comparison,
+        simulation=simulation,
     )
-    if options.simulate is not None:
-        from geounc.planning.simulation import simulate
-
-        run = simulate(solution, options.simulate, options.seed, options.progress)
-        outcome = replace(outcome, simulation=run)
-    return replace(outcome, warnings=list(dict.fromkeys([*warnings, *plan_warnings(outcome)])))
+    warnings[:] = dict.fromkeys([*warnings, *plan_warnings(outcome)])
+    return outcome
 
 
 def _observable(stated: PlanJob, options: PlanOptions) -> tuple[Design, list[BlockedSight]]:
@@ -126,14 +137,19 @@ def _observable(stated: PlanJob, options: PlanOptions) -> tuple[Design, list[Blo
     return design, blocked
 
 
-def _predict(design: Design, blocked: list[BlockedSight]) -> Solution:
+@contextmanager
+def _explained(stated: PlanJob, design: Design, blocked: list[BlockedSight]) -> Iterator[None]:
+    """Where nothing can be predicted, blocked sights are the likely cause."""
     try:
-        return predict(design)
+        if not design.setups:
+            raise NetworkError("No sight is left to observe.")
+        yield
     except NetworkError as error:
-        if not blocked:
-            raise
-        sights = listed(f"{each.station}-{each.target} {each.reason}" for each in blocked)
-        raise NetworkError(f"{error} These sights were left out: {sights}.") from None
+        parts = [f"{stated.job.where('plan')}: {for_a_plan(str(error))}"]
+        if blocked:
+            sights = listed((f"{b.station}-{b.target} {b.reason}" for b in blocked), 4)
+            parts += [f"Left out as blocked: {sights}.", *stated.site.cautions(design, blocked)]
+        raise NetworkError(" ".join(parts)) from None
 
 
 def _compare(
@@ -159,13 +175,17 @@ def review_adjustment(job: Job, solution: Solution) -> Review:
     def names(_: str, stated: Iterable[str]) -> tuple[str, ...]:
         return tuple(aliases.get(name, name) for name in stated)
 
-    tolerance, planned, warnings = read_tolerance(job, names), None, []
-    if (section := job.plan) and (
-        section.traverse or section.traverses or section.setups or section.route
-    ):
-        try:
-            planned = _predict(*_observable(read_plan_job(job), PlanOptions()))
-        except GeouncError as error:
-            warnings.append(f"The results are not compared with the plan. {error}")
+    tolerance, section = read_tolerance(job, names), job.plan or PlanSection()
+    planned, site, warnings = None, Site(), list[str]()
+    try:
+        if section.traverse or section.traverses or section.setups or section.route:
+            stated = read_plan_job(job)
+            site, (design, blocked) = stated.site, _observable(stated, PlanOptions())
+            with _explained(stated, design, blocked):
+                planned = predict(design)
+        elif len(places := solution.coordinates[np.isfinite(solution.coordinates[:, 0]), :2]):
+            site = read_site(job, places, warnings)
+    except GeouncError as error:
+        warnings.append(f"The plan is left out of this report. {error}")
     found = review(solution, tolerance, planned)
-    return replace(found, warnings=[*warnings, *found.warnings])
+    return replace(found, warnings=[*warnings, *found.warnings], site=site, inputs=site_files(job))

@@ -10,13 +10,16 @@ from geounc.errors import InputError
 from geounc.formats.job.design import DesignReader, check_accuracy, planned_points
 from geounc.formats.job.instrument import InstrumentSection, to_accuracy
 from geounc.formats.job.schema import Job
-from geounc.formats.job.tolerance import read_site, read_tolerance, site_files
+from geounc.formats.job.site import read_site, site_files
+from geounc.formats.job.tolerance import read_tolerance
 from geounc.models.accuracy import Accuracy, Centring
 from geounc.planning.design import Design, Pair
 from geounc.planning.route import RouteRequest
 from geounc.planning.site import Site
 from geounc.planning.tolerance import Tolerance
 from geounc.workflow.job_inputs import job_accuracy, job_points
+
+_FOR_HEIGHTS = "For a plan in 3D, give every point a rough height and fix one."
 
 
 @dataclass(frozen=True)
@@ -33,9 +36,7 @@ class PlanJob:
     def inputs(self) -> list[Path]:
         job = self.job
         listed = [job.resolve(each.file) for each in (*job.point_files, *job.observation_files)]
-        area = [job.resolve(job.plan.area)] if job.plan and job.plan.area else []
-        every = dict.fromkeys([job.path, *listed, *site_files(job), *area])
-        return [path for path in every if path.is_file()]
+        return [*(p for p in dict.fromkeys([job.path, *listed]) if p.is_file()), *site_files(job)]
 
 
 def read_plan_job(job: Job) -> PlanJob:
@@ -56,9 +57,22 @@ def read_plan_job(job: Job) -> PlanJob:
     route = reader.route()
     design = reader.design(job_accuracy(job, only, warnings), route)
     tolerance = read_tolerance(job, reader.names)
+    tolerance, idle = tolerance.within(plane=True, heights=design.dimension == 3)
+    warnings += [f"{text} {_FOR_HEIGHTS}" for text in idle]
+    if tolerance.points:
+        # The job says which points matter, so the rest of its list need not be reached.
+        spare = (n for n in design.sought if n not in design.observed | tolerance.named)
+        design = replace(design, optional=(*design.optional, *spare))
     site = read_site(job, design.positions(design.points), warnings)
     named = (reader.names(f"plan.pairs.{n}", each) for n, each in enumerate(job.plan.pairs))
     pairs = [(first, second) for first, second in named]
+    if route and any(
+        names[:2] + names[-2:] == route.start + route.end for names in design.traverses
+    ):
+        warnings.append(
+            f"{job.where('plan.route')}: a traverse joins the route's ends already, so this is a "
+            "second one. Remove route if that traverse is the one to keep."
+        )
     return PlanJob(job, design, site, tolerance, route, pairs, warnings)
 
 

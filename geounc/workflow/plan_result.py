@@ -123,7 +123,7 @@ class Plan(Located, Reported):
 
     def save_book(self, path: str | os.PathLike[str]) -> None:
         """Write the design as an empty CSV field book. One with readings is never replaced."""
-        write_empty_book(self._outcome.design, Path(path), self._outcome.inputs)
+        write_empty_book(self._outcome.design, Path(path))
 
     def _content(self) -> "Content":
         from geounc.workflow.contents import plan_content

@@ -91,13 +91,17 @@ class DesignReader:
         job, plan, traverses = self.job, self.plan, self._traverses()
         with job.blame("weather"):
             refraction = to_weather(job.weather).refraction.value
-        if plan.min_sets > plan.max_sets:
-            raise self._error("plan.min_sets", f"it is above max_sets = {plan.max_sets}.")
+        setups = self._setups(traverses)
+        stated_sets = (plan.sets, plan.min_sets, *(each.sets for each in setups))
+        max_sets = plan.max_sets or max(Effort.max_sets, *stated_sets)
+        if plan.min_sets > max_sets:
+            raise self._error("plan.min_sets", f"it is above max_sets = {max_sets}.")
         design = Design(
             points=self.points,
-            setups=self._setups(traverses),
+            setups=setups,
             accuracy=accuracy,
             traverses=traverses,
+            closing=tuple(tuple(self._aliases.get(n, n) for n in each) for each in job.traverses),
             azimuths=self._azimuths(),
             no_prism=frozenset(self.names("plan.no_prism", plan.no_prism)),
             optional=tuple(dict.fromkeys(self.names("plan.optional", plan.optional))),
@@ -105,7 +109,7 @@ class DesignReader:
                 plan.setup_minutes,
                 plan.pointing_minutes,
                 plan.min_sets,
-                plan.max_sets,
+                max_sets,
                 plan.extra_sights,
             ),
             curvature=(1 - refraction) / (2 * EARTH_RADIUS),
@@ -118,6 +122,8 @@ class DesignReader:
             raise self._error("plan", f"there is nothing to observe. Add {example}, or setups.")
         self._check_frame(design, used)
         design = replace(design, dimension=self._dimension(used))
+        if design.dimension == 2:
+            design = replace(design, points={n: p.flattened() for n, p in self.points.items()})
         with job.blame("instrument"):
             check_accuracy(accuracy, design)
         return design
@@ -178,6 +184,16 @@ class DesignReader:
                 if (sigma := parse_si(entry.uncertainty, "angle")) <= 0:
                     raise InputError("uncertainty: it must be above zero.")
             found.append(PlannedAzimuth(station, target, sigma))
+        # Once a planned azimuth is measured, the job lists it with its value as well.
+        planned = {frozenset((each.station, each.target)) for each in found}
+        for number, given in enumerate(self.job.azimuths):
+            key = f"azimuths.{number}"
+            station, target = self.names(key, [given.station, given.target])
+            self._check_sights(key, [(station, target)])
+            with self.job.blame(key):
+                sigma = abs(parse_si(given.uncertainty, "angle")) if given.uncertainty else 0.0
+            if {station, target} not in planned:
+                found.append(PlannedAzimuth(station, target, sigma, is_given=True))
         return tuple(found)
 
     def _check_degrees(self, names: Iterable[str]) -> None:

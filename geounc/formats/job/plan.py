@@ -47,7 +47,7 @@ class PlanSection(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True)
     setup_minutes: _Minutes = 10.0
     pointing_minutes: _Minutes = 1.0
     min_sets: _Sets = 1
-    max_sets: _Sets = 6
+    max_sets: _Sets | None = None
     extra_sights: bool = True
 
 

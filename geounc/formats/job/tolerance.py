@@ -1,18 +1,14 @@
-"""From a job's ``[tolerance]`` to limits on results, and from its ``[plan]`` to the site."""
+"""From a job's ``[tolerance]`` to limits on results."""
 
-import math
 import re
 from collections.abc import Callable, Iterable
 from itertools import pairwise
-from pathlib import Path
 
 from geounc.errors import InputError
-from geounc.formats.job.plan import PairEntry, PlanSection, ToleranceSection
+from geounc.formats.job.plan import PairEntry, ToleranceSection
 from geounc.formats.job.schema import Job
-from geounc.network.tables import Floats
-from geounc.planning.site import Site
 from geounc.planning.tolerance import Allowance, PairLimits, Tolerance, alta_nsps
-from geounc.units.text import LENGTH_UNITS, parse_distance_accuracy, parse_si
+from geounc.units.text import parse_distance_accuracy, parse_si
 
 Names = Callable[[str, Iterable[str]], tuple[str, ...]]
 """From a key and the point names under it to their true names."""
@@ -23,7 +19,7 @@ _ALTA = re.compile(r"\s*ALTA(\W?NSPS)?(\W?2021)?\s*", re.IGNORECASE)
 def read_tolerance(job: Job, names: Names) -> Tolerance:
     section = job.tolerance or ToleranceSection()
     point, height, shift = (
-        _length(job, f"tolerance.{key}", getattr(section, key), None)
+        read_length(job, f"tolerance.{key}", getattr(section, key), None)
         for key in ("point", "height", "blunder_shift")
     )
     with job.blame("tolerance.relative"):
@@ -85,7 +81,7 @@ def _allowance(job: Job, text: str | None) -> Allowance | None:
     return Allowance(*terms)
 
 
-def _length(job: Job, key: str, text: str | float | None, unit: str | None) -> float | None:
+def read_length(job: Job, key: str, text: str | float | None, unit: str | None) -> float | None:
     """Only where a bare number is taken in ``unit`` may it be zero."""
     if text is None:
         return None
@@ -94,31 +90,3 @@ def _length(job: Job, key: str, text: str | float | None, unit: str | None) -> f
         if metres < 0 or (metres == 0 and unit is None):
             raise InputError(f'"{text}" is not above zero.')
     return metres
-
-
-def site_files(job: Job) -> list[Path]:
-    """Those of the obstacles."""
-    stated = (job.plan or PlanSection()).obstacles
-    return [job.resolve(name) for name in ([stated] if isinstance(stated, str) else stated)]
-
-
-def read_site(job: Job, points: Floats, warnings: list[str]) -> Site:
-    plan, unit = job.plan or PlanSection(), job.length_unit or "m"
-    clearance, shortest, longest = (
-        _length(job, f"plan.{key}", getattr(plan, key), unit)
-        for key in ("clearance", "min_sight", "max_sight")
-    )
-    shortest, longest = shortest or 0.0, math.inf if longest is None else longest
-    if shortest >= longest:
-        raise InputError(f"{job.where('plan.max_sight')}: plan.max_sight is not above min_sight.")
-    obstacles, names, area, files = [], [], None, site_files(job)
-    if files or plan.area is not None:
-        from geounc.formats.site import read_area, read_shapes
-
-        for path in files:
-            shapes = read_shapes(path, LENGTH_UNITS[unit], points, warnings)
-            obstacles += shapes.geometries
-            names += [f"{n} in {path.name}" for n in shapes.names] if files[1:] else shapes.names
-        if plan.area is not None:
-            area = read_area(job.resolve(plan.area), LENGTH_UNITS[unit], points, warnings)
-    return Site(obstacles, names, area, clearance or 0.0, shortest, longest)

@@ -168,7 +168,7 @@ class Assessment:
         checked = test_variance > _UNCHECKED * weights
         variance = np.where(checked, test_variance, 1.0)
         shift = np.where(checked, NONCENTRALITY * np.sqrt(np.maximum(*moves) / variance), np.inf)
-        judged = model.present[sights] & (model.target[sights] != NONE)[:, None]
+        judged = model.present[sights] & ~model.is_control[sights, None]
         judged[:, 0] &= np.append(self.problem.targets(self.choice), 0)[model.setup[sights]] > 1
         return Testability(redundancy, test_variance, shift, judged)
 

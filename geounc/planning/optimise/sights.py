@@ -17,6 +17,7 @@ from geounc.planning.optimise.covariance import Datum
 # Priors so wide that they change nothing, but keep the equations solvable for any choice.
 _ORIENTATION_WEIGHT = 1e-4
 _POSITION_WEIGHT = 1e-4
+_EXACT_AZIMUTH = 3e-9  # radians
 
 
 @dataclass(frozen=True)
@@ -25,10 +26,6 @@ class Choice:
 
     sets: Indices
     active: Mask
-
-    @property
-    def key(self) -> bytes:
-        return self.sets.tobytes() + np.packbits(self.active).tobytes()
 
 
 class SightModel:
@@ -59,6 +56,9 @@ class SightModel:
         self.present = by_sight(np.ones(len(table)), 0.0) > 0
         self.per_set = by_sight(system.own_variance * (slot < 2), 0.0)
         steady = by_sight(system.own_variance * (slot == 2) + system.folded.sum(axis=0), 1.0)
+        steady[sight[system.exact], slot[system.exact]] = _EXACT_AZIMUTH**2
+        self.is_control = self.target == NONE
+        self.is_control[sight[system.exact]] = True
         self._steady = steady[:, :, None] * np.eye(3)
         kept = self._regroup(solution, sight, slot)
         self._describe_unknowns(solution, kept, loose)

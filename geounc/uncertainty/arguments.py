@@ -12,10 +12,21 @@ from geounc.units.algebra import Unit, difference
 from geounc.units.quantities import to_quantity
 
 
+class Holder:
+    """An object, such as a fitted curve, whose uncertain values are drawn with it."""
+
+    __slots__ = ()
+
+    def _with_values(self, change: Callable[[Any], Any]) -> Any:
+        raise NotImplementedError
+
+
 def replace_uncertain(thing: Any, replacement: Callable[[Uncertain], Any]) -> Any:
     """The same structure with each uncertain value replaced, in a fixed order."""
     if isinstance(thing, Uncertain):
         return replacement(thing)
+    if isinstance(thing, Holder):
+        return thing._with_values(lambda held: replace_uncertain(held, replacement))
     if isinstance(thing, dict):
         return {key: replace_uncertain(each, replacement) for key, each in thing.items()}
     if isinstance(thing, list | tuple):

@@ -16,7 +16,7 @@ from geounc.uncertainty.graph import Terms, pick
 from geounc.uncertainty.inputs import Correlated, Implicit, Input
 from geounc.uncertainty.jacobian import Gradient, gradient
 from geounc.uncertainty.printing import format_measurement
-from geounc.uncertainty.variance import block_variance
+from geounc.uncertainty.variance import block_variance, total_variance
 from geounc.units.algebra import Unit, difference, power, quotient, symbol
 from geounc.units.quantities import to_quantity
 
@@ -233,7 +233,7 @@ class _Rows:
 
 def make_budget(value: float, unit: Unit, terms: Terms) -> Budget:
     derivatives: Gradient = gradient(terms)
-    total = sum((block_variance(*each) for each in derivatives.items()), 0.0)
+    total = total_variance(derivatives)
     table = _Rows(difference(unit), total)
     for block, name in name_blocks(derivatives).items():
         table.add_block(block, name, derivatives[block])

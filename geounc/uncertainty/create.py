@@ -12,12 +12,13 @@ from geounc.uncertainty.elementwise import common_shape
 from geounc.uncertainty.graph import Floats, Gather
 from geounc.uncertainty.inputs import Correlated, Distribution, Independent, Label
 from geounc.uncertainty.numeric import Numeric
-from geounc.units.algebra import Unit, convert, difference
+from geounc.units.algebra import ONE, Unit, convert, difference, is_named_ratio
 from geounc.units.angles import looks_like_dms
-from geounc.units.quantities import as_magnitude, read_quantity, read_value
+from geounc.units.quantities import as_magnitude, read_quantity, read_value, to_quantity
 from geounc.units.text import split_uncertainty
 
 _ROUNDING = 1e-10
+_RELATIVE = 'For a share of the value, use from_specification(value, "1 % of reading").'
 
 
 def read_spread(spread: Any, unit: Unit, what: str, bare: bool = True) -> Any:
@@ -37,7 +38,18 @@ def read_spread(spread: Any, unit: Unit, what: str, bare: bool = True) -> Any:
     try:
         return convert(magnitude, own, difference(unit))
     except UnitError as error:
-        raise UnitError(f"The {what} does not fit the value. {error}") from None
+        advice = f" {_RELATIVE}" if is_named_ratio(own) else ""
+        raise UnitError(f"The {what} does not fit the value. {error}{advice}") from None
+
+
+def _refuse_ambiguous_ratio(value: Any, spread: Any, what: str) -> None:
+    """For the plain number 250, "1 %" could be 0.01 or 2.5. Near 1 both agree, and 0 is clear."""
+    own = read_quantity(spread, what, spread=True)[1]
+    if own and is_named_ratio(own) and np.any((value != 0) & (abs(abs(value) - 1) > 0.01)):
+        raise UnitError(
+            f'The {what} in {own} may be relative or absolute. If it is absolute, pass unit="". '
+            + _RELATIVE
+        )
 
 
 def read_dof(dof: Any) -> Any:
@@ -89,6 +101,8 @@ def read_input(
         if isinstance(value, Numeric):
             raise InputError("The value is already uncertain. Add a term such as measured(0, u).")
         magnitude, found = read_value(value, unit)
+        if unit is None and found is ONE and type(spread) is not float:
+            _refuse_ambiguous_ratio(magnitude, spread, what)
         return magnitude, read_spread(spread, found, what, unit is not None), found
     except InputError as error:
         if isinstance(label, str):
@@ -117,8 +131,9 @@ def measured(
             raise InputError(
                 f'{value!r:.60} has no uncertainty. Write measured("250 m", "5 mm"), or give 0.'
             )
-        if unit is None and not looks_like_dms(value):
-            unit = read_value(value, None)[1]
+        own = None if looks_like_dms(value) else read_quantity(value, "value")[1]
+        if own and read_quantity(uncertainty, "uncertainty")[1] is None:
+            uncertainty = to_quantity(read_quantity(uncertainty, "uncertainty")[0], own)
     magnitude, spread, found = read_input(value, uncertainty, unit, "uncertainty", label)
     return independent(magnitude, spread, found, dof, label)
 

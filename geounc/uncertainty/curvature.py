@@ -11,6 +11,7 @@ from geounc.uncertainty.arguments import Layout, call_with, uncertain_arguments
 from geounc.uncertainty.core import Uncertain
 from geounc.uncertainty.create import independent
 from geounc.uncertainty.graph import Floats, ancestry
+from geounc.uncertainty.history import Replay
 from geounc.uncertainty.matrices import sensitivity
 from geounc.uncertainty.run import describe
 from geounc.uncertainty.sampling import Mixture
@@ -39,7 +40,8 @@ def second_order(model: Callable[..., Any], *arguments: Any) -> SecondOrder:
     by Σ fᵢᵢ/2. Correlated inputs are first made independent, and the terms with i = j allow for
     the kurtosis of bounded distributions. Higher derivatives are differences of exact gradients.
     """
-    mixture = Mixture(uncertain_arguments(model, arguments, "second_order"))
+    replay = Replay(uncertain_arguments(model, arguments, "second_order"), "second_order")
+    mixture = Mixture(replay.leaves)
     if mixture.count > _MAX_INPUTS:
         raise InputError(f"second_order takes at most {_MAX_INPUTS} inputs. Use monte_carlo.")
     layout = Layout(model(*arguments), Uncertain)
@@ -49,9 +51,11 @@ def second_order(model: Callable[..., Any], *arguments: Any) -> SecondOrder:
         standard = independent(point, 1.0, ONE)
         moved = [
             ((matrix @ standard).reshape(x.shape) + x._value)._rescaled(1.0, 0.0, x._unit)
+            if x._terms
+            else x
             for x, matrix in zip(mixture.values, mixing, strict=True)
         ]
-        result = layout.flatten(call_with(model, arguments, moved), Uncertain)
+        result = layout.flatten(call_with(model, arguments, replay(moved)), Uncertain)
         if any(not node.depth and node not in standard._terms for node in ancestry(result._terms)):
             raise UnsupportedError(
                 "The model uses an uncertain value that is not one of its arguments. "

@@ -1,11 +1,11 @@
 """What a model receives in a Monte Carlo run: many draws that look like one value."""
 
 from collections.abc import Sequence
-from typing import Any, Self
+from typing import Any, NoReturn, Self
 
 import numpy as np
 
-from geounc.errors import UnitError
+from geounc.errors import UnitError, UnsupportedError
 from geounc.uncertainty import rules
 from geounc.uncertainty.elementwise import common_shape
 from geounc.uncertainty.graph import Indices, Shape
@@ -40,6 +40,15 @@ class Draws(Numeric):
     def shape(self) -> Shape:
         shape: Shape = self._value.shape[:-1]
         return shape
+
+    @property
+    def value(self) -> NoReturn:
+        raise UnsupportedError(
+            "Inside a Monte Carlo model an argument holds many draws, so it has no single value "
+            "or uncertainty. Compute with the argument itself."
+        )
+
+    uncertainty = value
 
     @property
     def _numbers(self) -> Any:

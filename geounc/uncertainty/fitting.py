@@ -1,6 +1,7 @@
 """Least-squares fits whose parameters are correlated uncertain values."""
 
 import math
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -8,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from geounc.errors import InputError
+from geounc.uncertainty.arguments import Holder
 from geounc.uncertainty.core import Uncertain
 from geounc.uncertainty.inputs import Label
 from geounc.uncertainty.numeric import Numeric
@@ -17,9 +19,11 @@ from geounc.units import algebra
 from geounc.units.algebra import ONE, Unit, difference
 from geounc.units.quantities import to_quantity
 
+_IMPLAUSIBLE = 1e-3
+
 
 @dataclass(frozen=True, slots=True, eq=False)
-class Fit:
+class Fit(Holder):
     """A fitted curve. Call it with an x to predict, or unpack it into its parameters.
 
     ``deviation`` is the residual standard deviation s, with ``dof`` degrees of freedom.
@@ -36,10 +40,25 @@ class Fit:
 
     def __call__(self, x: Any) -> Any:
         """The curve at x. Its uncertainty leaves out the scatter of a new observation."""
-        return self._model(Uncertain._lift(x), *self._arguments)
+        return self._model(self._arguments[0]._lift(x), *self._arguments)
 
     def __iter__(self) -> Iterator[Uncertain]:
         return iter(self.parameters)
+
+    def _with_values(self, change: Callable[[Any], Any]) -> "Fit":
+        return replace(self, parameters=change(self.parameters), _arguments=change(self._arguments))
+
+
+def _warn_of_misfit(chi_square: float | None, dof: int) -> None:
+    from scipy.special import chdtrc
+
+    if chi_square is not None and dof and chdtrc(dof, chi_square) < _IMPLAUSIBLE:
+        warnings.warn(
+            f"The points scatter {math.sqrt(chi_square / dof):.3g} times as much as their "
+            "uncertainties allow, so those of the parameters are too small. Check the points and "
+            "the model, or fit with weighted=False.",
+            stacklevel=3,
+        )
 
 
 def fit(
@@ -66,6 +85,7 @@ def fit(
     if weighted is None:
         weighted = bool(x._terms or y._terms)
     found = regress(model, x, y, guesses, weighted, label)
+    _warn_of_misfit(found.chi_square, found.dof)
     unit, squares = difference(y._unit), float(found.residuals @ found.residuals)
     deviation = to_quantity(math.sqrt(squares / found.dof), unit) if found.dof else None
     residuals = to_quantity(found.residuals, unit)

@@ -8,14 +8,15 @@ import numpy as np
 
 from geounc.errors import InputError, UnitError
 from geounc.uncertainty.core import Uncertain
+from geounc.uncertainty.differences import numerical_slope
 from geounc.uncertainty.draws import Draws
 from geounc.uncertainty.graph import Floats
+from geounc.uncertainty.history import LOST
 from geounc.uncertainty.numeric import Numeric, holds_numeric
 from geounc.units.algebra import ONE
 from geounc.units.quantities import as_magnitude, as_unit, is_quantity
 
 _MAX_DERIVATIVES = 20_000_000
-_EPSILON = float(np.finfo(float).eps)
 
 
 class _Call:
@@ -78,35 +79,6 @@ def _unit_for(units: Any, key: int | str) -> Any:
     return units
 
 
-def _extrapolated(moved: Callable[[Any], Floats], x: Any, step: Any) -> tuple[Floats, Floats, Any]:
-    """Richardson's slope from two central differences, its rounding error, and if they diverge."""
-    slopes = []
-    for size in (step, step / 2):
-        above, below = x + size, x - size
-        ahead, behind = moved(above), moved(below)
-        slopes.append((ahead - behind) / (above - below))
-    noise = 4 * _EPSILON * (np.abs(ahead) + np.abs(behind)) / step
-    jumps = np.abs(slopes[1]) > 1.9 * np.abs(slopes[0]) + 1e3 * noise
-    return (4 * slopes[1] - slopes[0]) / 3, noise, jumps
-
-
-def _slope(moved: Callable[[Any], Floats], x: Any, uncertainty: Any, name: str) -> Floats:
-    """Steps follow the uncertainty, which is the scale on which the slope has to hold."""
-    step = np.maximum(uncertainty / 32, 1e-11 * np.abs(x))
-    step = np.where(step > 0, step, 1e-11)
-    slope, noise, jumps = _extrapolated(moved, x, step)
-    if np.any(jumps & (uncertainty > 0)):
-        raise InputError(f"{name} jumps at the estimate, so it has no derivative there.")
-    if np.any((noise > 1e-8 * np.abs(slope)) & (slope != 0)) or not slope.any():
-        try:
-            with np.errstate(all="ignore"):
-                wider = _extrapolated(moved, x, 256 * step)[0]
-        except (ArithmeticError, ValueError):
-            return slope  # The wider steps left the function's domain.
-        return np.where(np.abs(wider - slope) <= noise, wider, slope)
-    return slope
-
-
 def _check_elementwise(call: _Call, values: list[Floats]) -> None:
     """The first and the last element alone must give what they gave among the others."""
     arrays = {key: x for key, x in call.arguments.items() if isinstance(x, np.ndarray)}
@@ -126,7 +98,7 @@ def _linearise_elementwise(call: _Call) -> list[Any]:
     results = [Uncertain._lift(value) for value in values]
     for key, x in call.varying.items():
         moved = functools.partial(lambda key, at: np.array(call({key: at})), key)
-        slopes = _slope(moved, x._value, x._deviation(), call.name)
+        slopes = numerical_slope(moved, x._value, x._deviation(), np.array(values), call.name)
         results = [y + slope * (x - x._value) for y, slope in zip(results, slopes, strict=True)]
     return results
 
@@ -144,7 +116,9 @@ def _linearise(call: _Call) -> list[Any]:
 
     for key, x in call.varying.items():
         slopes = [
-            _slope(functools.partial(moved, key, index), value, deviation, call.name)
+            numerical_slope(
+                functools.partial(moved, key, index), value, deviation, flat._value, call.name
+            )
             for index, (value, deviation) in enumerate(np.broadcast(x._value, x._deviation()))
         ]
         flat = flat + np.transpose(slopes) @ (x - x._value).ravel()
@@ -194,6 +168,8 @@ def wrap(
             results = _draw(call, elementwise)
         else:
             results = _linearise_elementwise(call) if elementwise else _linearise(call)
+            for result in results if call.varying else ():
+                result._history = LOST
         if isinstance(result_units, list | tuple) and len(result_units) != len(results):
             raise InputError(f"{call.name} has {len(results)} results. Give a unit for each.")
         results = [y.with_unit(_unit_for(result_units, i)) for i, y in enumerate(results)]

@@ -1,60 +1,24 @@
 """numpy's array functions, written once for uncertain values and Monte Carlo draws."""
 
-import inspect
 import itertools
 import math
 from collections.abc import Callable, Sequence
-from functools import cache, reduce
+from functools import reduce
 from typing import Any
 
 import numpy as np
 from numpy.lib.array_utils import normalize_axis_index, normalize_axis_tuple
 
 from geounc.errors import InputError, UnsupportedError
-from geounc.uncertainty.elementwise import common_shape
-from geounc.uncertainty.numeric import WRAP_ADVICE, Numeric
+from geounc.uncertainty.dispatch import FUNCTIONS, implements, lifted
+from geounc.uncertainty.numeric import Numeric
 from geounc.uncertainty.rules import common_unit
 from geounc.units import algebra
 from geounc.units.algebra import ONE
 
-FUNCTIONS: dict[Any, Callable[..., Any]] = {}
-_signature = cache(inspect.signature)
-
-
-def dispatch(function: Any, args: Sequence[Any], kwargs: dict[str, Any]) -> Any:
-    name = f"{function.__module__}.{function.__name__}".replace("numpy", "np")
-    if function not in FUNCTIONS:
-        raise UnsupportedError(f"{name} cannot carry an uncertainty. {WRAP_ADVICE}")
-    try:
-        if kwargs.get("out") is not None or kwargs.get("dtype") is not None:
-            raise TypeError("out= and dtype= are for plain arrays")
-        _signature(FUNCTIONS[function]).bind(*args, **kwargs)
-    except TypeError as error:
-        raise UnsupportedError(f"{name} of an uncertain value: {error}.") from None
-    return FUNCTIONS[function](*args, **kwargs)
-
-
-def _implements(*functions: Any) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
-    def register(implementation: Callable[..., Any]) -> Callable[..., Any]:
-        FUNCTIONS.update(dict.fromkeys(functions, implementation))
-        return implementation
-
-    return register
-
-
-def _first(things: Any) -> Any:
-    if isinstance(things, list | tuple):
-        return next((found for each in things if (found := _first(each)) is not None), None)
-    return things if isinstance(things, Numeric) else None
-
-
-def _lifted(things: Sequence[Any], like: Any = None) -> list[Any]:
-    kind = _first([like, things])
-    return [kind._lift(each) for each in things]
-
 
 def _in_one_unit(things: Sequence[Any], like: Any = None) -> list[Any]:
-    parts = _lifted(things, like)
+    parts = lifted(things, like)
     units = [part._unit for part in parts if not part._is_plain_zero()] or [ONE]
     unit = reduce(common_unit, units)
     return [
@@ -125,23 +89,23 @@ def _filled(array: Any, axis: Any, keepdims: bool) -> Any:
     return lines
 
 
-@_implements(np.sum)
+@implements(np.sum)
 def _sum(a: Any, axis: Any = None, *, keepdims: bool = False) -> Any:
     algebra.product(a._unit, ONE)
     return _along(a, axis, keepdims)._total()
 
 
-@_implements(np.mean)
+@implements(np.mean)
 def _mean(a: Any, axis: Any = None, *, keepdims: bool = False) -> Any:
     lines = _filled(a, axis, keepdims)
     return (lines._total()._rescaled(1.0, 0.0, ONE) / lines.shape[-1])._rescaled(1.0, 0.0, a._unit)
 
 
-@_implements(np.average)
+@implements(np.average)
 def _average(a: Any, axis: Any = None, weights: Any = None) -> Any:
     if weights is None:
         return _mean(a, axis)
-    a, weights = _lifted([a, weights])
+    a, weights = lifted([a, weights])
     if weights.shape != a.shape:
         if axis is None or weights.shape != (a.shape[axis],):
             raise InputError(f"Weights of shape {weights.shape} do not fit an array of {a.shape}.")
@@ -152,7 +116,7 @@ def _average(a: Any, axis: Any = None, weights: Any = None) -> Any:
     )
 
 
-@_implements(np.prod)
+@implements(np.prod)
 def _prod(a: Any, axis: Any = None, *, keepdims: bool = False) -> Any:
     lines = _filled(a, axis, keepdims)
     count, lines = lines.shape[-1], lines._rescaled(1.0, 0.0, ONE)
@@ -163,21 +127,21 @@ def _prod(a: Any, axis: Any = None, *, keepdims: bool = False) -> Any:
     return lines[..., 0]._rescaled(1.0, 0.0, algebra.power(a._unit, count))
 
 
-@_implements(np.cumsum)
+@implements(np.cumsum)
 def _cumsum(a: Any, axis: int | None = None) -> Any:
     algebra.product(a._unit, ONE)
     running = _along(a, axis)._running_total()
     return running if axis is None or a.ndim == 1 else np.moveaxis(running, -1, axis)
 
 
-@_implements(np.diff)
+@implements(np.diff)
 def _diff(a: Any, n: int = 1, axis: int = -1, prepend: Any = None, append: Any = None) -> Any:
     if n < 0:
         raise InputError(f"diff cannot be taken {n} times.")
     if n and (prepend is not None or append is not None):
         edge = list(np.shape(a))
         edge[axis] = 1
-        parts = _lifted([each for each in (prepend, a, append) if each is not None])
+        parts = lifted([each for each in (prepend, a, append) if each is not None])
         a = np.concatenate([x if x.ndim else np.broadcast_to(x, edge) for x in parts], axis=axis)
     before = (slice(None),) * normalize_axis_index(axis, a.ndim)
     for _ in range(n):
@@ -185,113 +149,70 @@ def _diff(a: Any, n: int = 1, axis: int = -1, prepend: Any = None, append: Any =
     return a
 
 
-@_implements(np.min, np.amin)
+@implements(np.min, np.amin)
 def _min(a: Any, axis: Any = None, *, keepdims: bool = False) -> Any:
     return _filled(a, axis, keepdims)._sorted(0)
 
 
-@_implements(np.max, np.amax)
+@implements(np.max, np.amax)
 def _max(a: Any, axis: Any = None, *, keepdims: bool = False) -> Any:
     return _filled(a, axis, keepdims)._sorted(-1)
 
 
-@_implements(np.sort)
+@implements(np.sort)
 def _sort(a: Any, axis: int | None = -1) -> Any:
     ordered = _along(a, axis)._sorted(slice(None))
     return ordered if axis is None else np.moveaxis(ordered, -1, axis)
 
 
-@_implements(np.median)
+@implements(np.median)
 def _median(a: Any, axis: Any = None, *, keepdims: bool = False) -> Any:
     lines = _filled(a, axis, keepdims)
     count = lines.shape[-1]
     return _mean(lines._sorted(slice((count - 1) // 2, count // 2 + 1)), -1)
 
 
-@_implements(np.clip)
-def _clip(a: Any, a_min: Any = None, a_max: Any = None) -> Any:
-    raised = a if a_min is None else np.maximum(a, a_min)
-    return raised if a_max is None else np.minimum(raised, a_max)
+@implements(np.clip)
+def _clip(a: Any, a_min: Any = None, a_max: Any = None, *, min: Any = None, max: Any = None) -> Any:
+    limits = ((a_min, -math.inf), (min, -math.inf), (a_max, math.inf), (max, math.inf))
+    for limit, no_limit in limits:
+        if limit is not None and not (isinstance(limit, float) and limit == no_limit):
+            a = np.maximum(a, limit) if no_limit < 0 else np.minimum(a, limit)
+    return a
 
 
-@_implements(np.where)
+@implements(np.where)
 def _where(condition: Any, x: Any, y: Any, /) -> Any:
     first, second = _in_one_unit([x, y], like=condition)
     return first._where(condition, second)
 
 
-@_implements(np.append)
+@implements(np.append)
 def _append(arr: Any, values: Any, axis: int | None = None) -> Any:
     return FUNCTIONS[np.concatenate]([arr, values], axis=axis)
 
 
-@_implements(np.polyval)
+@implements(np.trapezoid)
+def _trapezoid(y: Any, x: Any = None, dx: Any = 1.0, axis: int = -1) -> Any:
+    y, spacing = lifted([y, dx if x is None else x])
+    y = _along(y, axis)
+    if x is not None:
+        spacing = _diff(spacing if spacing.ndim == 1 else _along(spacing, axis))
+    return _sum((y[..., 1:] + y[..., :-1]) * spacing, -1) / 2
+
+
+@implements(np.interp)
+def _interp(x: Any, xp: Any, fp: Any) -> Any:
+    """Each segment adds the share of its rise that lies below x."""
+    x, xp, fp = lifted([x, xp, fp])
+    if xp.ndim != 1 or xp.shape != fp.shape or xp.size < 2 or (_diff(xp)._value <= 0).any():
+        raise InputError("interp needs a table of at least two points whose x values increase.")
+    x, xp = (each._in(xp._unit)._rescaled(1.0, 0.0, ONE) for each in (x, xp))
+    shares = _clip((x[..., None] - xp[:-1]) / _diff(xp), 0.0, 1.0)
+    return fp[0] + _sum(shares * _diff(fp), -1)
+
+
+@implements(np.polyval)
 def _polyval(p: Any, x: Any) -> Any:
-    first, *rest, x = _lifted([*p, x])
+    first, *rest, x = lifted([*p, x])
     return reduce(lambda total, each: total * x + each, rest, first * np.ones(x.shape))
-
-
-@_implements(np.matmul)
-def _matmul(left: Any, right: Any, /) -> Any:
-    a, b = _lifted([left, right])
-    if not a.ndim or not b.ndim or a.shape[-1] != b.shape[max(b.ndim - 2, 0)]:
-        raise InputError(f"The shapes {a.shape} and {b.shape} do not fit a matrix product.")
-    common_shape("matmul", a.shape[:-2], b.shape[:-2])
-    product = (a[None] if a.ndim == 1 else a)._matmul(b[:, None] if b.ndim == 1 else b)
-    if a.ndim > 1 and b.ndim > 1:
-        return product
-    return product[..., 0 if a.ndim == 1 else slice(None), 0 if b.ndim == 1 else slice(None)]
-
-
-@_implements(np.dot)
-def _dot(a: Any, b: Any) -> Any:
-    a, b = _lifted([a, b])
-    if b.ndim > 2 and a.ndim > 1:
-        raise UnsupportedError("np.dot of uncertain stacks of matrices is not supported. Use @.")
-    return _matmul(a, b) if a.ndim and b.ndim else a * b
-
-
-@_implements(np.outer)
-def _outer(a: Any, b: Any) -> Any:
-    a, b = _lifted([a, b])
-    return a.reshape(-1, 1) * b.reshape(-1)
-
-
-@_implements(np.cross)
-def _cross(a: Any, b: Any) -> Any:
-    a, b = _lifted([a, b])
-    if a.shape[-1:] != (3,) or b.shape[-1:] != (3,):
-        raise InputError(f"cross needs vectors of three elements, not {a.shape} and {b.shape}.")
-    return a[..., [1, 2, 0]] * b[..., [2, 0, 1]] - a[..., [2, 0, 1]] * b[..., [1, 2, 0]]
-
-
-@_implements(np.trace)
-def _trace(a: Any, offset: int = 0) -> Any:
-    return _sum(np.diagonal(a, offset), -1)
-
-
-@_implements(np.linalg.norm)
-def _norm(x: Any, ord: Any = None, axis: Any = None, keepdims: bool = False) -> Any:
-    axes = x.ndim if axis is None else np.size(axis)
-    if ord is None or (ord, axes) in ((2, 1), ("fro", 2)):
-        return np.sqrt(_sum(np.square(x), axis, keepdims=keepdims))
-    if axes == 1 and ord in (1, np.inf):
-        return (_sum if ord == 1 else _max)(abs(x), axis, keepdims=keepdims)
-    raise UnsupportedError(f"The norm of order {ord!r} cannot carry an uncertainty. {WRAP_ADVICE}")
-
-
-@_implements(np.linalg.solve)
-def _solve(a: Any, b: Any) -> Any:
-    a, b = _lifted([a, b])
-    rows = b.shape[max(b.ndim - 2, 0) :][:1]
-    if a.ndim < 2 or a.shape[-2:] != rows * 2:
-        raise InputError(f"solve needs a square matrix that fits b, not {a.shape} and {b.shape}.")
-    try:
-        return a._solve(b[:, None])[..., 0] if b.ndim == 1 else a._solve(b)
-    except np.linalg.LinAlgError:
-        raise InputError("The matrix is singular, so the system has no single solution.") from None
-
-
-@_implements(np.linalg.inv)
-def _inv(a: Any) -> Any:
-    return _solve(a, np.eye(a.shape[-1] if a.ndim else 0))

@@ -65,7 +65,7 @@ def pick(array: Any, shape: Shape, flat: Any) -> Any:
 class Node:
     """An array of deviations from the estimates. Inputs have depth 0."""
 
-    __slots__ = ("_positions", "depth", "shape")
+    __slots__ = ("__weakref__", "_positions", "depth", "shape")
     _positions: Indices
     width = 1
     """At most how many elements of one parent each element depends on."""

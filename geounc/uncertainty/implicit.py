@@ -11,11 +11,12 @@ from geounc.uncertainty.create import independent
 from geounc.uncertainty.draws import Draws
 from geounc.uncertainty.elementwise import common_shape
 from geounc.uncertainty.graph import Floats
+from geounc.uncertainty.history import LOST
 from geounc.uncertainty.jacobian import jacobian
 from geounc.uncertainty.numeric import Numeric, UndrawnError
 from geounc.units.algebra import ONE, Unit
 
-_TOLERANCE = 1e-10
+_TOLERANCE, _SHORT_STEP = 1e-10, 1e-3
 _MAX_STEPS, _MAX_HALVINGS = 200, 40
 _MAX_DRAWN_SYSTEM = 20
 
@@ -108,10 +109,10 @@ def _newton_step(slopes: Floats, residuals: Floats) -> Floats:
     )
 
 
-def _find_root(equation: _Equation) -> tuple[Floats, Floats]:
+def _find_root(equation: _Equation) -> tuple[Floats, Any]:
     """Newton's method, with steps halved until the next one would be shorter.
 
-    Returns the root and the slopes of the step before.
+    Also returns where the root is multiple: there the slope still changes in the last steps.
     """
 
     def length(step: Floats) -> Floats:
@@ -120,8 +121,8 @@ def _find_root(equation: _Equation) -> tuple[Floats, Floats]:
 
     x, scale = equation.start, np.where(equation.start == 0, 1, np.abs(equation.start))
     residuals = equation.residuals(x)
+    slopes, multiple = equation.slopes(x, residuals), np.zeros(x.shape, bool)
     for _ in range(_MAX_STEPS):
-        slopes = equation.slopes(x, residuals)
         step = _newton_step(slopes, residuals)
         share = np.ones(x.shape)
         for _ in range(_MAX_HALVINGS):
@@ -134,9 +135,13 @@ def _find_root(equation: _Equation) -> tuple[Floats, Floats]:
             share = np.where(worse & ~at_rounding, share / 2, share)
         else:
             break
-        x, residuals = x - share * step, trial
+        x, before, residuals = x - share * step, residuals, trial
+        slopes = equation.slopes(x, residuals)
+        # Under a new slope, the step that the old residuals ask for would be much longer.
+        changed = length(_newton_step(slopes, before)) > 1.1 * length(step)
+        multiple = np.where(step == 0, multiple, changed & (length(step) < _SHORT_STEP))
         if (at_rounding | (np.abs(step) <= _TOLERANCE * np.abs(x))).all():
-            return x, slopes
+            return x, multiple
     raise ConvergenceError(
         "solve found no root. Check that the equation has one, and start closer to it."
     )
@@ -144,14 +149,9 @@ def _find_root(equation: _Equation) -> tuple[Floats, Floats]:
 
 def _propagate_to_root(equation: _Linear) -> Uncertain:
     """dx = −(∂f/∂x)⁻¹ df, by the implicit function theorem."""
-    x, earlier = _find_root(equation)
+    x, multiple = _find_root(equation)
     slopes = equation.slopes(x, x)
-    # Towards a double root the slope keeps halving, however short the steps get.
-    if (
-        slopes.shape == earlier.shape
-        and slopes.ndim == 2
-        and not np.allclose(slopes, earlier, 0.1, 0)
-    ):
+    if multiple.any():
         raise InputError("The equation is flat at its root, so linear propagation does not apply.")
     root = equation.shaped(x)
     misfit = equation.misfit(Uncertain._exact(root, equation.unit))
@@ -159,7 +159,7 @@ def _propagate_to_root(equation: _Linear) -> Uncertain:
         change = (-np.linalg.inv(slopes[0]) @ misfit.ravel()).reshape(equation.shape)
     else:
         change = misfit / equation.shaped(-slopes)
-    return Uncertain(root, equation.unit, change._terms)
+    return Uncertain(root, equation.unit, change._terms, LOST if change._terms else None)
 
 
 def solve(function: Callable[..., Any], start: Any, *arguments: Any) -> Any:

@@ -52,7 +52,7 @@ def pieces(count: int, cost: int) -> Iterator[slice]:
 class Input(Node):
     """Estimates with their standard uncertainties, each in its own unit."""
 
-    __slots__ = ("__weakref__", "dof", "identity", "label", "uncertainty", "unit", "value")
+    __slots__ = ("dof", "identity", "label", "uncertainty", "unit", "value")
     uncertainty: Any
 
     def __init__(self, shape: Shape, value: Any, unit: Any, dof: Any, label: Label) -> None:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from geounc.errors import InputError
 from geounc.uncertainty.graph import Combination, Entries, Floats, Indices, Node, Terms, join, merge
 from geounc.uncertainty.inputs import WORKING_SIZE, Independent, Input, Joint, Sparse
 
@@ -14,6 +15,7 @@ Gradient = dict[Any, Any]
 """For each input block a float, or for an array of inputs its ``Entries`` in row 0."""
 
 _ORIGIN = np.zeros(1, np.intp)
+_MAX_ENTRIES = 10**8
 
 
 def gradient(terms: Terms) -> Gradient:
@@ -157,6 +159,11 @@ class Columns:
 
 
 def outer(column: Entries, row: Entries) -> Entries:
+    if len(column.rows) * len(row.columns) > _MAX_ENTRIES:
+        raise InputError(
+            f"Each of {len(column.rows):,} values depends on {len(row.columns):,} inputs, which "
+            "is too many derivatives to hold. Pick the elements that you need."
+        )
     return Entries(
         column.rows.repeat(len(row.columns)),
         np.tile(row.columns, len(column.rows)),

@@ -7,11 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from geounc.errors import ConvergenceError, InputError
+from geounc.errors import ConvergenceError, GeouncError, InputError
 from geounc.uncertainty.arguments import Layout, call_with, uncertain_arguments
+from geounc.uncertainty.core import Uncertain
 from geounc.uncertainty.dof import check_probability
 from geounc.uncertainty.draws import Draws
 from geounc.uncertainty.graph import Floats
+from geounc.uncertainty.history import Replay
 from geounc.uncertainty.inputs import WORKING_SIZE
 from geounc.uncertainty.run import MonteCarloRun, numerical_tolerance, whole_number
 from geounc.uncertainty.sampling import Mixture
@@ -22,20 +24,23 @@ _MIN_ROUNDS = 10  # With fewer, the scatter between rounds is often small by cha
 
 
 class _Simulation:
-    def __init__(self, model: Callable[..., Any], arguments: Sequence[Any], seed: Any) -> None:
-        self.model, self.arguments = model, arguments
-        self.mixture = Mixture(uncertain_arguments(model, arguments, "monte_carlo"))
+    def __init__(
+        self, model: Callable[..., Any], arguments: Sequence[Any], replay: Replay, seed: Any
+    ) -> None:
+        self.model, self.arguments, self.replay = model, arguments, replay
+        self.mixture = Mixture(replay.leaves)
         try:
             self.random = np.random.default_rng(seed)
         except (TypeError, ValueError):
             raise InputError(f"The seed must be a whole number from 0 up, not {seed!r}.") from None
         self.layout = Layout(self._evaluate(2), Draws)
-        widest = max(self.mixture.rows, self.mixture.count, self.layout.size)
+        widest = max(self.mixture.rows, self.mixture.count, self.layout.size, replay.size)
         self.batch = int(np.clip(WORKING_SIZE // widest, 2, _BATCH))
 
     def _evaluate(self, count: int) -> Any:
         with np.errstate(all="ignore"):
-            return call_with(self.model, self.arguments, self.mixture.draw(count, self.random))
+            values = self.replay(self.mixture.draw(count, self.random))
+            return call_with(self.model, self.arguments, values)
 
     def batches(self, draws: int) -> Iterator[Floats]:
         for start in range(0, draws, self.batch):
@@ -49,6 +54,13 @@ class _Simulation:
                     "distribution reaches outside the model's domain, as in the root of a negative."
                 )
             yield results
+
+    def linear_result(self) -> Any:
+        """None if the model has none, or does with its draws what one value cannot do."""
+        try:
+            return self.layout.flatten(self.model(*self.arguments), Uncertain)
+        except (GeouncError, AttributeError, TypeError):
+            return None
 
     def warn_of_heavy_tails(self) -> None:
         if any(s.distribution == "normal" and np.any(s.dof <= 2) for s in self.mixture.sources):
@@ -98,11 +110,12 @@ def monte_carlo(
     ``probability`` are stable to ``digits`` significant digits of the uncertainty.
 
     A normal input with finite degrees of freedom is drawn from a t whose scale is its
-    uncertainty. An argument that is itself a result enters as a linear function of its inputs,
-    so put every non-linear step inside the model.
+    uncertainty. An argument that is itself a result is computed anew from each draw of its inputs,
+    on the branches that its estimate took. Where that is not possible, a warning says so.
     """
     digits, probability = whole_number(digits, "digits", 1), check_probability(probability)
-    simulation = _Simulation(model, arguments, seed)
+    replay = Replay(uncertain_arguments(model, arguments, "monte_carlo"), "monte_carlo")
+    simulation = _Simulation(model, arguments, replay, seed)
     simulation.warn_of_heavy_tails()
     total = Tally(simulation.layout.size)
     if draws is None:
@@ -111,4 +124,4 @@ def monte_carlo(
     else:
         for results in simulation.batches(whole_number(draws, "draws", 2)):
             total.add(results)
-    return MonteCarloRun(total, simulation.layout, model, arguments)
+    return MonteCarloRun(total, simulation.layout, simulation.linear_result())

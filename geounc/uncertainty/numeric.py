@@ -60,6 +60,12 @@ def _method(function: Any) -> Callable[..., Any]:
     return method
 
 
+def _dispatch(function: Any, /, *args: Any, **kwargs: Any) -> Any:
+    from geounc.uncertainty.dispatch import dispatch
+
+    return dispatch(function, args, kwargs)
+
+
 class Numeric:
     """An immutable scalar or array with a unit. Subclasses supply a few primitives."""
 
@@ -141,9 +147,15 @@ class Numeric:
                 "not be drawn. Pass it to monte_carlo as an argument."
             )
         if holds_numeric(thing):
-            stacked: Any = _functions()[np.stack](thing)
+            stacked: Any = _dispatch(np.stack, thing)
             return cls._lift(stacked)
         return cls._exact(*read_constant(thing))
+
+    def _order(self, ufunc: Any, other: Any) -> Any:
+        if isinstance(other, float) and math.isinf(other):
+            outcome = ufunc(np.zeros(self.shape), other)
+            return outcome if self.shape else bool(outcome)
+        return self._compare(ufunc, self._lift(other))
 
     def _is_plain_zero(self) -> bool:
         constant = self._constant()
@@ -196,6 +208,9 @@ class Numeric:
     def reshape(self, *shape: Any) -> Self:
         return self._take(self._positions().reshape(*shape))
 
+    def transpose(self, *axes: Any) -> Self:
+        return self._take(self._positions().transpose(*axes))
+
     def __len__(self) -> int:
         if not self.shape:
             raise UnsupportedError("A scalar has no length and no elements.")
@@ -221,6 +236,8 @@ class Numeric:
     sum, mean, cumsum, prod = map(_method, (np.sum, np.mean, np.cumsum, np.prod))
     min, max, ravel, dot = map(_method, (np.min, np.max, np.ravel, np.dot))
 
+    flatten, copy = ravel, _method(np.copy)
+
     def __neg__(self) -> Self:
         return self._unary(rules.NEGATIVE)
 
@@ -231,25 +248,25 @@ class Numeric:
         return self._unary(rules.ABSOLUTE)
 
     def __matmul__(self, other: Any) -> Any:
-        return _functions()[np.matmul](self, other)
+        return _dispatch(np.matmul, self, other)
 
     def __rmatmul__(self, other: Any) -> Any:
-        return _functions()[np.matmul](other, self)
+        return _dispatch(np.matmul, other, self)
 
     def __lt__(self, other: Any) -> Any:
-        return self._compare(np.less, self._lift(other))
+        return self._order(np.less, other)
 
     def __le__(self, other: Any) -> Any:
-        return self._compare(np.less_equal, self._lift(other))
+        return self._order(np.less_equal, other)
 
     def __gt__(self, other: Any) -> Any:
-        return self._compare(np.greater, self._lift(other))
+        return self._order(np.greater, other)
 
     def __ge__(self, other: Any) -> Any:
-        return self._compare(np.greater_equal, self._lift(other))
+        return self._order(np.greater_equal, other)
 
     def _equality(self, ufunc: Any, other: Any) -> Any:
-        comparable = isinstance(other, Numeric | float | int | np.ndarray | np.number)
+        comparable = isinstance(other, Numeric | float | int | np.ndarray | np.number | list)
         if not comparable and not is_quantity(other):
             return NotImplemented
         return self._compare(ufunc, self._lift(other))
@@ -275,13 +292,11 @@ class Numeric:
         if ufunc in COMPARISONS:
             return self._lift(inputs[0])._compare(ufunc, self._lift(inputs[1]))
         if ufunc is np.matmul:
-            return _functions()[ufunc](*inputs)
+            return _dispatch(ufunc, *inputs)
         return self._other_ufunc(ufunc, inputs)
 
     def __array_function__(self, function: Any, types: Any, args: Any, kwargs: Any) -> Any:
-        from geounc.uncertainty.functions import dispatch
-
-        return dispatch(function, args, kwargs)
+        return _dispatch(function, *args, **kwargs)
 
     def _refuse(self, *args: Any, **kwargs: Any) -> NoReturn:
         raise UnsupportedError(
@@ -296,9 +311,3 @@ class Numeric:
         raise UnsupportedError(
             "An uncertain value is neither true nor false. Choose with np.where(x > limit, a, b)."
         )
-
-
-def _functions() -> dict[Any, Callable[..., Any]]:
-    from geounc.uncertainty.functions import FUNCTIONS
-
-    return FUNCTIONS

@@ -31,7 +31,8 @@ def common_unit(first: Unit, second: Unit) -> Unit:
     if first is ONE or second is ONE:
         other = second if first is ONE else first
         return other if other.angle else ONE
-    return first
+    # An arc in gon·m is better told in metres.
+    return second if first.dimension and first.angle and not second.angle else first
 
 
 def _alike(first: Unit, second: Unit) -> Plan:
@@ -100,12 +101,21 @@ def _of_numbers(first: Unit, second: Unit) -> Plan:
     return Plan(ONE, _of_number(first).first, _of_number(second).first)
 
 
+def _if_any(x: Any, y: Any = None) -> Any:
+    return x or y
+
+
+def _never(x: Any, y: Any = None) -> bool:
+    return False
+
+
 @dataclass(slots=True, eq=False)
 class Rule:
     """``partials`` take math or numpy, then the operands, then the result.
 
     Where a function has no derivative, its partial divides by zero. ``zero_fits`` says that a
-    plain 0 may stand beside any unit, as it does at the start of Python's ``sum``.
+    plain 0 may stand beside any unit, as it does at the start of Python's ``sum``. ``bends`` takes
+    for each operand whether it is uncertain, and says whether the function is non-linear in those.
     """
 
     array: Callable[..., Any]
@@ -113,6 +123,7 @@ class Rule:
     units: Callable[..., Plan]
     partials: tuple[Callable[..., Any], ...]
     zero_fits: bool = False
+    bends: Callable[..., Any] = _if_any
     plans: dict[Any, Plan] = field(default_factory=dict)
 
     @property
@@ -133,6 +144,10 @@ def _unary(array: Any, scalar: Any, units: Any, partial: Callable[[Any, Any, Any
     return Rule(array, scalar, units, (partial,))
 
 
+def _linear(array: Any, scalar: Any, units: Any, slope: float) -> Rule:
+    return Rule(array, scalar, units, (lambda *_: slope,), bends=_never)
+
+
 def _one(m: Any, *values: Any) -> float:
     return 1.0
 
@@ -145,19 +160,23 @@ def _if_smaller(m: Any, x: Any, y: Any, z: Any) -> Any:
     return (x < y) / (x != y)
 
 
-ADD = Rule(np.add, operator.add, _sum, (_one, _one), zero_fits=True)
-SUBTRACT = Rule(np.subtract, operator.sub, _difference, (_one, lambda *_: -1.0), zero_fits=True)
+ADD = Rule(np.add, operator.add, _sum, (_one, _one), zero_fits=True, bends=_never)
+SUBTRACT = Rule(
+    np.subtract, operator.sub, _difference, (_one, lambda *_: -1.0), zero_fits=True, bends=_never
+)
 MULTIPLY = Rule(
     np.multiply,
     operator.mul,
     lambda a, b: Plan(algebra.product(a, b)),
     (lambda m, x, y, z: y, lambda m, x, y, z: x),
+    bends=lambda x, y: x and y,
 )
 DIVIDE = Rule(
     np.divide,
     operator.truediv,
     lambda a, b: Plan(algebra.quotient(a, b)),
     (lambda m, x, y, z: 1 / y, lambda m, x, y, z: -z / y),
+    bends=lambda x, y: y,
 )
 # The comparisons keep x⁰ and 0ʸ differentiable at x = 0.
 POWER = Rule(
@@ -167,7 +186,7 @@ POWER = Rule(
     (lambda m, x, y, z: y * m.pow(x, y - (y != 0)), lambda m, x, y, z: z * m.log(x + (z == 0))),
 )
 REMAINDER = Rule(np.remainder, operator.mod, _scalable, (_one, lambda m, x, y, z: -(x // y)))
-NEGATIVE = _unary(np.negative, operator.neg, _scalable, lambda m, x, z: -1.0)
+NEGATIVE = _linear(np.negative, operator.neg, _scalable, -1.0)
 ABSOLUTE = _unary(np.absolute, abs, _scalable, lambda m, x, z: x / z)
 COMPARISON = Rule(np.subtract, operator.sub, _alike, (), zero_fits=True)
 
@@ -183,7 +202,7 @@ _ALL = (
     ),
     Rule(np.maximum, max, _alike, (_if_larger, _if_smaller), zero_fits=True),
     Rule(np.minimum, min, _alike, (_if_smaller, _if_larger), zero_fits=True),
-    _unary(np.positive, operator.pos, Plan, _one),
+    _linear(np.positive, operator.pos, Plan, 1.0),
     _unary(np.square, lambda x: x * x, _raised(2), lambda m, x, z: 2 * x),
     _unary(np.sqrt, math.sqrt, _raised(1 / 2), lambda m, x, z: 0.5 / z),
     _unary(np.cbrt, math.cbrt, _raised(1 / 3), lambda m, x, z: 1 / (3 * z * z)),
@@ -211,8 +230,8 @@ _ALL = (
 RULES: dict[Any, Rule] = {rule.array: rule for rule in _ALL}
 RULES |= {np.fabs: ABSOLUTE, np.float_power: POWER}
 RULES |= dict.fromkeys(
-    (np.deg2rad, np.radians), _unary(np.positive, operator.pos, _angle_change("deg", "rad"), _one)
+    (np.deg2rad, np.radians), _linear(np.positive, operator.pos, _angle_change("deg", "rad"), 1.0)
 )
 RULES |= dict.fromkeys(
-    (np.rad2deg, np.degrees), _unary(np.positive, operator.pos, _angle_change("rad", "deg"), _one)
+    (np.rad2deg, np.degrees), _linear(np.positive, operator.pos, _angle_change("rad", "deg"), 1.0)
 )

@@ -1,14 +1,13 @@
 """The result of a Monte Carlo run, and its verdict on the linear result."""
 
 import math
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
-from geounc.errors import ConvergenceError, InputError
+from geounc.errors import InputError
 from geounc.uncertainty.arguments import Layout
 from geounc.uncertainty.core import Uncertain
 from geounc.uncertainty.dof import check_probability
@@ -64,10 +63,8 @@ class MonteCarloRun:
     For a model that returns a tuple, each figure is indexed like the tuple.
     """
 
-    def __init__(
-        self, tally: Tally, layout: Layout, model: Callable[..., Any], arguments: Sequence[Any]
-    ) -> None:
-        self._tally, self._layout, self._model, self._arguments = tally, layout, model, arguments
+    def __init__(self, tally: Tally, layout: Layout, linear: Uncertain | None) -> None:
+        self._tally, self._layout, self._linear = tally, layout, linear
 
     @property
     def draws(self) -> int:
@@ -131,9 +128,7 @@ class MonteCarloRun:
         """Compare the linear coverage interval with this run's, to ``digits`` digits of u."""
         tally, digits = self._tally, whole_number(digits, "digits", 1)
         self._check_coverage(probability, self.draws)
-        try:
-            linear = self._layout.flatten(self._model(*self._arguments), Uncertain)
-        except (InputError, ConvergenceError):
+        if (linear := self._linear) is None:
             tolerance = numerical_tolerance(tally.deviation, digits)
             return Validation(False, True, self._layout.split(tolerance, spread=True), None, None)
         deviation = linear._deviation()

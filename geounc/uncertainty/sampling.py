@@ -106,7 +106,7 @@ def _independent_sources(own: Sparse, columns: Columns) -> list[tuple[Source, Sp
 class Mixture:
     """The values as estimate + mixing @ z, where z comes from ``sources`` in turn.
 
-    For inputs, and sums of them, that is exact. For anything else it is the linear approximation.
+    That is exact for values that are linear in their inputs.
     """
 
     def __init__(self, values: Sequence[Uncertain]) -> None:

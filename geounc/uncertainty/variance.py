@@ -1,7 +1,9 @@
 """The variance of every element of a result, without forming an n × n matrix."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -15,11 +17,26 @@ from geounc.uncertainty.graph import (
     ancestry,
     as_node,
     join,
+    scaled,
 )
 from geounc.uncertainty.inputs import WORKING_SIZE, Correlated, Independent, Sparse, pieces
-from geounc.uncertainty.jacobian import Columns, gradient, outer, sparse, sweep
+from geounc.uncertainty.jacobian import Columns, Gradient, gradient, outer, sparse, sweep
 
 _MAX_HUB_ELEMENTS = 2000
+_LARGE = 2.0**400
+_last_expanded: "WeakKeyDictionary[Node, tuple[float, set[Node]]]" = WeakKeyDictionary()
+
+
+def deviation(value: Any, terms: Terms, shape: Shape) -> Any:
+    """u, also for a value so small or so large that u² is beyond the range of a float."""
+    size = abs(value)
+    extreme = (size > _LARGE) | ((size < 1 / _LARGE) & (size > 0))
+    if extreme.any() if shape else extreme:
+        scale = np.where(extreme, np.where(size > 1, _LARGE, 1 / _LARGE), 1.0)
+        scale = scale if shape else scale.item()
+        return scale * variance(scaled(terms, 1 / scale), shape) ** 0.5
+    squared = variance(terms, shape)
+    return np.sqrt(squared, out=squared) if shape else math.sqrt(squared)
 
 
 def variance(terms: Terms, shape: Shape) -> Any:
@@ -33,9 +50,30 @@ def variance(terms: Terms, shape: Shape) -> Any:
         total += contribution
     else:
         return total
-    if not shape:
-        return sum((block_variance(*each) for each in gradient(terms).items()), 0.0)
-    return _array_variance(as_node(terms, shape)).reshape(shape)
+    return _array_variance(as_node(terms, shape)).reshape(shape) if shape else _of_scalar(terms)
+
+
+def total_variance(derivatives: Gradient) -> float:
+    return sum((block_variance(*each) for each in derivatives.items()), 0.0)
+
+
+def _of_scalar(terms: Terms) -> float:
+    """One intermediate that feeds many results in turn is expanded only for the first."""
+    inner = [node for node in terms if node.depth]
+    if len(inner) != 1:
+        return total_variance(gradient(terms))
+    (hub,) = inner
+    known = _last_expanded.get(hub)
+    if known is None:
+        derivatives = gradient({hub: 1.0})
+        known = total_variance(derivatives), set(derivatives)
+        _last_expanded.clear()
+        _last_expanded[hub] = known
+    squared, blocks = known
+    rest = {node: each for node, each in terms.items() if node is not hub}
+    if not blocks.isdisjoint(rest) or not 1 / _LARGE < abs(terms[hub]) < _LARGE:
+        return total_variance(gradient(terms))
+    return float(terms[hub] ** 2 * squared + total_variance(rest))
 
 
 def block_variance(block: Any, derivatives: Any) -> float:

@@ -6,6 +6,7 @@ Unlike pint, this module keeps angles apart from ratios.
 
 import math
 import re
+import sys
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache, lru_cache
@@ -17,11 +18,13 @@ from geounc.units.text import PINT_NAMES
 Powers = tuple[tuple[str, float], ...]
 
 _NAMED_RATIOS = {"ppm", "percent", "permille"}
+_CYCLES = {"hertz", "turn", "revolutions_per_minute", "revolutions_per_second"}
 _SYMBOLS = {
     "grade": "gon",
     "centigrade": "cgon",
     "milligrade": "mgon",
     "decimilligrade": "cc",
+    "cubic_centimeter": "cm³",
     "survey_foot": "us-ft",
     "delta_degree_Celsius": "Δ°C",
     "delta_degree_Fahrenheit": "Δ°F",
@@ -67,6 +70,8 @@ def outrank_quantities(kind: type) -> None:
     """Make pint hand ``quantity * x`` over to this type, as it does for xarray and pandas."""
     _outranking_types.append(kind)
     _pint.cache_clear()
+    if "pint" in sys.modules:
+        _pint()
 
 
 @cache
@@ -140,6 +145,9 @@ def unit_named(text: str) -> Unit:
     text = text.strip()
     if not text:
         return ONE
+    if {"mil", "mils"} & set(_WORD.findall(text)):
+        # pint's mil is a tenth of the 6400 to a turn that instruments use.
+        raise UnitError(f'"{text}" is ambiguous. Give an angle in mrad or deg, a length in thou.')
     spelled = PINT_NAMES.get(text) or _WORD.sub(lambda m: PINT_NAMES.get(m[0], m[0]), text)
     try:
         # pint drops commas and reads what follows "#" as a comment.
@@ -182,6 +190,10 @@ def difference(unit: Unit) -> Unit:
     return from_powers(((f"delta_{unit.powers[0][0]}", 1),)) if unit.offset else unit
 
 
+def is_named_ratio(unit: Unit) -> bool:
+    return unit.mentions(_NAMED_RATIOS) and not unit.dimension
+
+
 def _mismatch(source: Unit, target: Unit, explicit: bool) -> str | None:
     """Why one unit cannot stand for the other, or None if it can."""
     if source.dimension != target.dimension:
@@ -193,7 +205,7 @@ def _mismatch(source: Unit, target: Unit, explicit: bool) -> str | None:
         return None
     if source.dimension:
         # A length times an angle is an arc. Only cycles hide a factor of 2π.
-        cycles = source.mentions({"hertz"}) or target.mentions({"hertz"})
+        cycles = source.mentions(_CYCLES) or target.mentions(_CYCLES)
         return "one counts cycles and the other an angle" if cycles else None
     named = source.mentions(_NAMED_RATIOS) or target.mentions(_NAMED_RATIOS)
     if not named and (explicit or source.factor == target.factor == 1):

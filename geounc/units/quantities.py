@@ -15,6 +15,8 @@ from geounc.units.text import split_number
 Magnitude = Any
 """A float, or an array of floats with at least one axis."""
 
+_LARGEST = sys.float_info.max
+
 
 def is_quantity(thing: object) -> bool:
     pint = sys.modules.get("pint")
@@ -51,8 +53,8 @@ def to_quantity(magnitude: Magnitude, unit: Unit) -> Any:
 def as_magnitude(thing: Any, what: str) -> Magnitude:
     """A finite float, or a fresh array of finite floats that the caller cannot change later."""
     if isinstance(thing, float | int):
-        if not math.isfinite(thing):
-            raise InputError(f"The {what} is {thing}. Give a finite number.")
+        if not -_LARGEST <= thing <= _LARGEST:
+            raise InputError(f"The {what} is {thing!s:.30}. Give a finite number.")
         return float(thing)
     if np.ma.is_masked(thing):
         raise InputError(f"The {what} has masked elements. Leave them out first.")

@@ -91,6 +91,7 @@ PINT_NAMES = {word: name for word, (_, _, name) in _SPELLINGS.items() if name}
 """What each spelling means to pint, which reads some of them (cc, mb, usft) as something else."""
 
 _NUMBER_AND_UNIT = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*(.*)", re.ASCII)
+_CONCISE = re.compile(r"\s*([+-]?\d+(?:\.(\d*))?)\((\d+(\.\d+)?)\)([eE][+-]?\d+)?(.*)", re.ASCII)
 _PLUS_MINUS = re.compile(r"\+/?-|±")
 
 
@@ -110,7 +111,14 @@ def split_number(text: str) -> tuple[float, str]:
 
 
 def split_uncertainty(text: str) -> tuple[str, str | None]:
-    """Split ``"15 degC +- 1 K"`` at the sign. In ``"15 ± 1 degC"`` both halves get the unit."""
+    """Split ``"15 degC +- 1 K"`` at the sign. In ``"15 ± 1 degC"`` both halves get the unit.
+
+    The concise ``"249.229(7) m"`` is split too.
+    """
+    if match := _CONCISE.fullmatch(text):
+        value, decimals, digits, point, exponent, unit = match.groups("")
+        power = int(exponent[1:] or 0) - (0 if point else len(decimals))
+        return f"{value}{exponent} {unit}".strip(), f"{digits}e{power} {unit}".strip()
     halves = [half.strip() for half in _PLUS_MINUS.split(text)]
     if len(halves) == 1:
         return text, None
@@ -118,7 +126,10 @@ def split_uncertainty(text: str) -> tuple[str, str | None]:
         raise InputError(f'"{text}" is not a value and an uncertainty, like "15 degC +- 1 K".')
     value, uncertainty = halves
     if value.startswith("(") and ")" in uncertainty:
-        value, uncertainty = value[1:], uncertainty.replace(")", " ", 1)
+        # In "(1.2 ± 0.1)e-5 m" the power of ten belongs to both.
+        exponent = re.search(r"\)([eE][+-]?\d+)?", uncertainty)[1] or ""  # type: ignore[index]
+        uncertainty = re.sub(r"\s*\)" + re.escape(exponent), f"{exponent} ", uncertainty, count=1)
+        value = value[1:].strip() + exponent
     if not looks_like_dms(value) and not split_number(value)[1]:
         value = f"{value} {split_number(uncertainty)[1]}".strip()
     return value, uncertainty

@@ -30,6 +30,7 @@ _HOMES = {
     "workflow.adjust": "adjust",
     "workflow.adjustment": "Adjustment",
     "workflow.budget": "budget",
+    "workflow.budget_result": "SightBudget",
     "workflow.plan": "plan",
     "workflow.plan_result": "Plan",
     "workflow.read": "read",
@@ -45,6 +46,7 @@ __all__ = [
     "Network",
     "NetworkError",
     "Plan",
+    "SightBudget",
     "Uncertain",
     "UnitError",
     "UnsupportedError",
@@ -117,6 +119,7 @@ if TYPE_CHECKING:
     from geounc.workflow.adjust import adjust
     from geounc.workflow.adjustment import Adjustment
     from geounc.workflow.budget import budget
+    from geounc.workflow.budget_result import SightBudget
     from geounc.workflow.plan import plan
     from geounc.workflow.plan_result import Plan
     from geounc.workflow.read import read

@@ -28,3 +28,8 @@ class ConvergenceError(GeouncError):
 def place(file: str, line: int = 0) -> str:
     """Spell a position as ``file:line``. Line 0 means the file as a whole."""
     return f"{file}:{line}" if line else file
+
+
+def check_choice(key: str, choice: str, choices: tuple[str, ...]) -> None:
+    if choice not in choices:
+        raise InputError(f'{key}: "{choice}" is not one of {", ".join(choices)}.')

@@ -6,7 +6,7 @@ import warnings
 from dataclasses import replace
 from typing import get_args
 
-from geounc.errors import InputError
+from geounc.errors import InputError, check_choice
 from geounc.models.accuracy import Accuracy, Centring, DistanceRule
 from geounc.models.catalogue import Datasheet, find_datasheet, list_classes
 from geounc.models.refractivity import MAKER_FORMULAS, Carrier
@@ -61,8 +61,8 @@ class Instrument:
         wavelength: Figure | None = None,
         reference_index: Figure | None = None,
     ) -> None:
-        _check_choice("distance_rule", distance_rule, get_args(DistanceRule))
-        _check_choice("centring", centring, get_args(Centring))
+        check_choice("distance_rule", distance_rule, get_args(DistanceRule))
+        check_choice("centring", centring, get_args(Centring))
         with blame("model"):
             sheet = None if model is None else find_datasheet(model)
         self.datasheet = sheet
@@ -113,11 +113,6 @@ class Instrument:
             atmosphere=weather.ppm_uncertainty(self.carrier) * 1e-6,
             refraction=weather.refraction.uncertainty,
         )
-
-
-def _check_choice(key: str, choice: str, choices: tuple[str, ...]) -> None:
-    if choice not in choices:
-        raise InputError(f'{key}: "{choice}" is not one of {", ".join(choices)}.')
 
 
 def _deviation(key: str, figure: Figure | None, kind: Kind, default: float = 0.0) -> float:

@@ -6,7 +6,7 @@ from typing import Any, Literal, get_args
 
 import numpy as np
 
-from geounc.errors import InputError
+from geounc.errors import InputError, check_choice
 from geounc.models.accuracy import Accuracy
 from geounc.models.instrument import Instrument
 from geounc.models.stated import Figure, blame
@@ -56,9 +56,9 @@ class Network:
         confidence: float = 0.95,
         estimate_scale: bool = False,
     ) -> None:
-        _check_choice("length_unit", length_unit, ("m", "ft", "us-ft"))
-        _check_choice("angle_unit", angle_unit or "gon", ("gon", "deg", "dms"))
-        _check_choice("scaled_by", scaled_by, get_args(Scaling))
+        check_choice("length_unit", length_unit, ("m", "ft", "us-ft"))
+        check_choice("angle_unit", angle_unit or "gon", ("gon", "deg", "dms"))
+        check_choice("scaled_by", scaled_by, get_args(Scaling))
         if not 0 < confidence < 1:
             raise InputError(f"confidence: {confidence} is not between 0 and 1, like 0.95.")
         self._instrument = instrument
@@ -99,8 +99,8 @@ class Network:
                 raise InputError("it is declared twice.")
             if (east is None) != (north is None):
                 raise InputError("east and north come together.")
-            _check_choice("role", role, tuple(_ROLES))
-            _check_choice("height_role", height_role or role, tuple(_ROLES))
+            check_choice("role", role, tuple(_ROLES))
+            check_choice("height_role", height_role or role, tuple(_ROLES))
             given = {
                 axis: each for axis, each in enumerate((east, north, height)) if each is not None
             }
@@ -294,8 +294,3 @@ class Network:
             ):
                 builder.correlate([linked[each] for each in group], matrix)
         return builder.build()
-
-
-def _check_choice(key: str, choice: str, choices: tuple[str, ...]) -> None:
-    if choice not in choices:
-        raise InputError(f'{key}: "{choice}" is not one of {", ".join(choices)}.')

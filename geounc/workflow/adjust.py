@@ -69,7 +69,7 @@ def adjust_survey(
         budgets=[point_budget(solution, name) for name in dict.fromkeys(budget)],
         pairs=[(solution.index(first), solution.index(second)) for first, second in pairs],
         hints=hints,
-        inputs=survey.inputs,
+        inputs=[*survey.inputs, *(review.inputs if review else ())],
         assumptions=survey.assumptions,
     )
 

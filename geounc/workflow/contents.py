@@ -25,7 +25,7 @@ def adjustment_content(outcome: "AdjustmentOutcome", inputs: Sequence[InputFile]
     from geounc.workflow.adjust import point_budget
 
     solution = outcome.solution
-    scene = Scene(solution)
+    scene = Scene(solution, outcome.review.site.obstacles if outcome.review else ())
 
     def sections(limit: int | None) -> list[Section]:
         worst = [solution.tables.points.names[point] for point in worst_first(solution)[:1]]

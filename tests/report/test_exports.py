@@ -161,7 +161,7 @@ def test_pictures_show_every_name(folder):
 def test_text_has_all_rows_and_the_inputs_hash(folder):
     text = (folder / "out.txt").read_text(encoding="utf-8")
     assert hashlib.sha256((folder / "net.xml").read_bytes()).hexdigest() in text
-    assert text.count("\ndistance ") == 22 + 1  # and one variance component
+    assert text.partition("\nResiduals\n")[2].partition("Variance")[0].count("\ndistance ") == 22
     assert all(name in text for name in AWKWARD)
 
 

@@ -33,7 +33,7 @@ _SIGHTS: dict[SightState, tuple[str, dict[str, Any]]] = {
 
 def draw_map(figure: Figure, scene: Scene, title: str = "") -> None:
     is_crowded = bool(scene.drawn.sum() > _CROWD)
-    outlines = scene.outlines(12 if scene.drawn.sum() > 2000 else 48)
+    outlines = scene.outlines(18 if scene.drawn.sum() > 2000 else 48)
     frame = make_frame(figure, scene)
     board = Board(*frame.size)
     keys = [

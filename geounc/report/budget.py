@@ -105,8 +105,10 @@ def budget_sections(budget: BudgetOutcome) -> list[Section]:
     style = budget_style(budget)
     results = {name: result for name, result in budget.results.items() if name in TITLES}
     summary = [(TITLES[name], _summary(result, style)) for name, result in results.items()]
-    note = Paragraph("Uncertainties are standard (1σ). Shares are of the variance.", "note")
-    sections = [Section("Summary", [Facts(summary), note])]
+    note = "Uncertainties are standard (1σ). Shares are of the variance."
+    if budget.unstated:
+        note += f" Not stated, so taken as zero: {', '.join(budget.unstated)}."
+    sections = [Section("Summary", [Facts(summary), Paragraph(note)])]
     for name, result in results.items():
         facts = Facts([*_headline(result, style), *_further_facts(name, budget, style)])
         sections.append(Section(TITLES[name], [facts, *_shares(result, style)]))
@@ -142,8 +144,6 @@ def _notes(budget: BudgetOutcome) -> Iterator[Block]:
             "its own, and the earth is flat for the horizontal distance.",
             "note",
         )
-    if budget.unstated:
-        yield Paragraph(f"Not stated, so taken as zero: {', '.join(budget.unstated)}.", "note")
     sheet = budget.conditions.instrument.datasheet
     if sheet and sheet.remark:
         yield Paragraph(f"From the catalogue: {sheet.remark}", "note")

@@ -1,7 +1,7 @@
 """Misclosures of traverses and levelling, beside what the instrument and the job allow."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
@@ -14,7 +14,7 @@ from geounc.fieldwork.links import Linear, Links, Pair, combine
 from geounc.fieldwork.propagation import Propagation
 from geounc.fieldwork.routes import MOST_ROUTES, find_routes
 from geounc.fieldwork.traverse import Traverse, build_traverse, unit
-from geounc.network.tables import NetworkTables
+from geounc.network.tables import NONE, NetworkTables
 
 # The ellipse that holds as much in two dimensions as the limit does in one.
 _PLANE_FACTOR = math.sqrt(-2 * math.log(math.erfc(LIMIT_FACTOR / math.sqrt(2))))
@@ -118,7 +118,8 @@ class Closer:
                 foresight = path.pop()
         return build_traverse(self.links, path, backsight, foresight)
 
-    def found(self) -> list[Traverse]:
+    def found(self, origins: Container[str] = ()) -> list[Traverse]:
+        """A loop with no control starts on one of ``origins``, if it has one."""
         links, known = self.links, self.links.known[:, 0]
         ends = links.is_station | known
         legs = [
@@ -136,10 +137,18 @@ class Closer:
         traverses = []
         for path in routes.paths:
             try:
-                traverses.append(build_traverse(links, path))
+                traverses.append(build_traverse(links, self._as_walked(path, origins)))
             except InputError:  # angles are missing, so only the adjustment can check these legs
                 self.unchecked += 1
         return traverses
+
+    def _as_walked(self, path: list[int], origins: Container[str]) -> list[int]:
+        if path[0] == path[-1] and not self.links.known[path[0], 0]:
+            start = next((n for n, point in enumerate(path) if self.names[point] in origins), 0)
+            path = [*path[start:-1], *path[: start + 1]]
+        order = self.links.first_aim[path]
+        order = order[order != NONE]
+        return path[::-1] if np.sign(np.diff(order)).sum() < 0 else path
 
     def close(self, traverses: Sequence[Traverse]) -> list[Closure]:
         closures = [self._close(each) for each in traverses]

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from geounc.errors import InputError, place
-from geounc.fieldwork.book import ListedPoint
+from geounc.fieldwork.book import FieldBook, ListedPoint
 from geounc.network.builder import TableBuilder
 from geounc.network.tables import Kind, Role
 
@@ -35,8 +35,10 @@ def declare_points(builder: TableBuilder, points: Iterable[ListedPoint]) -> None
                 builder.observe(kind, point.name, None, value, sigma, line=point.line)
 
 
-def has_role(point: ListedPoint) -> bool:
-    return bool(point.role or point.u_east or point.u_north or point.u_height)
+def lacks_roles(book: FieldBook) -> bool:
+    """Whether a point list says nothing of what its points are."""
+    stated = (p.role or p.u_east or p.u_north or p.u_height for p in book.points)
+    return bool(book.points) and not book.states_roles and not any(stated)
 
 
 def _sigma(point: ListedPoint, key: str) -> float | None:

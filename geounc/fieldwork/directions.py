@@ -6,6 +6,8 @@ For m complete sets to n targets this gives the usual means, with (m âˆ’ 1)(n âˆ
 import math
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
+from functools import cache
+from statistics import NormalDist
 
 import numpy as np
 
@@ -63,8 +65,15 @@ def widest(
     """``repeats`` holds a value, its variance and its line for each repeat."""
     (low, first, one), (high, second, other) = min(repeats), max(repeats)
     lines = (min(one, other), max(one, other))
-    allowed = LIMIT_FACTOR * math.sqrt(first + second)
+    allowed = _factor(len(repeats)) * math.sqrt(first + second)
     return SetDifference(kind, points, file, lines, high - low, allowed)
+
+
+@cache
+def _factor(count: int) -> float:
+    """The widest of many pairs may be wider, so that good work fails no more often."""
+    normal = NormalDist()
+    return -normal.inv_cdf(normal.cdf(-LIMIT_FACTOR) / math.comb(count, 2))
 
 
 def reduce_directions(occupation: Occupation, notes: Notes) -> Directions:

@@ -66,8 +66,7 @@ def axis_error(
     """The mean collimation or index error. If it is significant, single faces are freed of it."""
 
     def lever(reading: Reading) -> float:
-        zenith = reading.pointing.zenith
-        return max(math.sin(zenith), 0.05) if horizontal and zenith is not None else 1.0
+        return reading.pointing.lever if horizontal else 1.0
 
     sigma = occupation.accuracy.direction if horizontal else occupation.accuracy.zenith
     pairs = [

@@ -8,6 +8,7 @@ from geounc.errors import InputError
 from geounc.fieldwork.notes import Notes
 from geounc.network.selection import listed
 from geounc.network.tables import Floats, Indices, Kind, NetworkTables
+from geounc.units.text import LENGTH_UNITS
 
 _SCALED = (Kind.DISTANCE, Kind.SLOPE, Kind.ZENITH)
 _LARGEST_DISTORTION = 0.01
@@ -22,6 +23,7 @@ class Grid:
     geoid_height: float | None = None  # ellipsoidal height minus the job's heights
     mean_height: float | None = None  # for points that have no height
     where: str = ""  # opens messages
+    control_unit: str | None = None  # that the point lists were read in
 
 
 def reduce_to_grid(
@@ -66,6 +68,12 @@ def _project(
             f"{projection.name} is over 1 % from true there. Check the crs, the order of east and "
             "north, and the length unit."
         )
+    unit = grid.control_unit
+    if unit and abs(LENGTH_UNITS[unit] / projection.metres - 1) > 1e-7:
+        notes.warn(
+            f"{grid.where}: {projection.name} counts in another unit than {unit}, in which the "
+            "control was read. If that is not meant, correct length_unit."
+        )
     if not projection.covers(plane[station]):
         notes.warn(
             f"The network lies outside the area of {projection.name}. Check the crs, the control, "
@@ -82,10 +90,10 @@ def _project(
     factors = np.full(len(table), combined.mean())
     factors[rows] = combined
     scale[is_scaled] *= factors[is_scaled]
-    value[rows] += np.where(is_scaled[rows], 0.0, lines.arc_to_chord)
+    value[rows] += np.where(is_scaled[rows], 0.0, lines.arc_to_chord + lines.skew * ground[target])
     angles = rows[placed[table.backsight[rows]]]
     back = projection.lines(plane[table.station[angles]], plane[table.backsight[angles]])
-    value[angles] -= back.arc_to_chord
+    value[angles] -= back.arc_to_chord + back.skew * np.nan_to_num(ground[table.backsight[angles]])
 
     notes.assume(
         "Grid",

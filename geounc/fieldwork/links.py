@@ -53,8 +53,11 @@ class Links:
     def __init__(self, tables: NetworkTables) -> None:
         table = tables.observations
         self.tables, self.known = tables, known(tables)
-        self.is_station = np.zeros(len(tables.points.names), dtype=bool)
-        self.is_station[table.station[table.of_kind(*_AIMS)]] = True
+        aims = np.flatnonzero(table.of_kind(*_AIMS))
+        stations, firsts = np.unique(table.station[aims], return_index=True)
+        self.first_aim = np.full(len(tables.points.names), NONE)  # each station's first row
+        self.first_aim[stations] = aims[firsts]
+        self.is_station = self.first_aim != NONE
         matters = np.append(self.is_station | self.known[:, 0], True)
         # An angle may be turned from a far mark, and an azimuth then orients that mark.
         matters[table.target[table.kind == Kind.AZIMUTH]] = True
@@ -68,7 +71,9 @@ class Links:
         self._circles: defaultdict[int, defaultdict[int, list[dict[int, list[Linear]]]]]
         self._circles = defaultdict(lambda: defaultdict(list))
         self._control: dict[Pair, Linear] = {}
-        self._variance: list[float] = np.maximum(np.nan_to_num(table.sigma) ** 2, 1e-24).tolist()
+        self._variance: list[float] = np.maximum(
+            np.where(usable, table.sigma, 0) ** 2, 1e-24
+        ).tolist()
         self._read_angles()
         self._read_lengths()
 

@@ -1,13 +1,14 @@
-"""Finds detail points that share a name but, seen from different setups, lie far apart."""
+"""Finds points that share a name but lie far apart, and gives each a name of its own."""
 
 import cmath
+import math
 from collections import Counter, defaultdict
 from collections.abc import Container, Iterator, Mapping, Sequence
 from statistics import median_low
 
 from geounc.fieldwork.names import NameMaker
 from geounc.fieldwork.notes import Notes
-from geounc.fieldwork.occupations import Occupation
+from geounc.fieldwork.occupations import GROSS_ANGLE, GROSS_LENGTH, Occupation, Pointing
 from geounc.fieldwork.setups import ReducedSetup
 from geounc.units.angles import wrap
 
@@ -15,14 +16,72 @@ from geounc.units.angles import wrap
 _APART_METRES, _APART_RATIO = 2.0, 0.01
 
 
-def separate_namesakes(
+def separate_within(occupation: Occupation, names: NameMaker, notes: Notes) -> None:
+    """Rename a target that cannot be the point which this setup already sighted by that name."""
+    met: dict[str, list[tuple[Pointing, int]]] = {}
+    resets = 0  # of the circle, as far as recurring targets show them
+    for pointing in occupation.pointings:
+        name = pointing.target
+        earlier = met.setdefault(name, [])
+        # A code typed as the name can cover thousands of points, so only a few are compared.
+        for number in dict.fromkeys([*range(len(earlier))[:1], *range(len(earlier))[-8:]]):
+            other, then = earlier[number]
+            is_turned = then == resets and _is_turned(other, pointing)
+            # One reading that differs may be a slip or a reset circle; two mean another point.
+            if is_turned + _other_differences(other, pointing) < 2:
+                pointing.target = other.target
+                resets += is_turned
+                if _level(pointing) or not _level(other):
+                    earlier[number] = (pointing, resets)
+                break
+        else:
+            if earlier or name == occupation.station:
+                pointing.target = names.another(name)
+                reason = (
+                    "the target has the name of its station, so it is kept as a point of its own."
+                    if name == occupation.station
+                    else "the same name is sighted in another place, so this is a point of its own."
+                )
+                subject = f"{name} is now {pointing.target}"
+                notes.remark(occupation.file, pointing.line, subject, reason)
+            earlier.append((pointing, resets))
+
+
+def _is_turned(first: Pointing, second: Pointing) -> bool:
+    if first.hz is None or second.hz is None:
+        return False
+    is_one_circle = (first.circle, first.set) == (second.circle, second.set)
+    return is_one_circle and abs(wrap(first.hz - second.hz)) > 4 * GROSS_ANGLE
+
+
+def _other_differences(first: Pointing, second: Pointing) -> int:
+    if first.target_height != second.target_height:
+        return _differ(_level(first), _level(second), GROSS_LENGTH)
+    allowed = GROSS_ANGLE * (1 if first.face_two == second.face_two else 4)
+    lengths = (_level(first), _level(second))
+    if first.slope and second.slope:
+        lengths = (first.slope, second.slope)
+    return _differ(first.zenith, second.zenith, allowed) + _differ(*lengths, GROSS_LENGTH)
+
+
+def _level(pointing: Pointing) -> float | None:
+    if pointing.slope and pointing.zenith is not None:
+        return pointing.slope * math.sin(pointing.zenith)
+    return pointing.horizontal
+
+
+def _differ(first: float | None, second: float | None, limit: float) -> bool:
+    return first is not None and second is not None and abs(first - second) > limit
+
+
+def separate_between(
     setups: Sequence[ReducedSetup],
     start: Mapping[str, complex],
     marks: Container[str],
     names: NameMaker,
     notes: Notes,
 ) -> bool:
-    """Rename such targets in their occupations, and say whether there were any.
+    """Rename detail points that an earlier setup put elsewhere, and say whether there were any.
 
     ``start`` holds north + i·east. ``marks`` are the stations and listed points.
     """

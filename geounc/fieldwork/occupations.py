@@ -1,6 +1,7 @@
 """From station records to occupations: one placing of the instrument, with face-one readings."""
 
 import math
+from collections import Counter, defaultdict
 from collections.abc import Container, Iterator
 from dataclasses import dataclass, field
 
@@ -32,6 +33,12 @@ class Pointing:
     slope: float | None = None
     horizontal: float | None = None
     target_height: float | None = None
+    is_backsight: bool = False
+
+    @property
+    def lever(self) -> float:
+        """A steep sight magnifies the collimation error by the inverse of this."""
+        return 1.0 if self.zenith is None else max(math.sin(self.zenith), 0.05)
 
 
 @dataclass(slots=True)
@@ -44,6 +51,7 @@ class Occupation:
     instrument_height: float | None
     accuracy: Accuracy
     single_weight: float = 0.5  # of one pointing, where a two-face set has 1
+    orientation: float = 0.0  # azimuth minus reading, as the first backsight set it
     pointings: list[Pointing] = field(default_factory=list)
 
 
@@ -62,12 +70,35 @@ def find_occupations(
             source.accuracy_of(first),
             source.mean_of_sets or 0.5,
         )
+        if first.backsight_azimuth is not None and first.backsight_circle is not None:
+            occupation.orientation = first.backsight_azimuth - first.backsight_circle
         for number, record in enumerate(records):
             pointings = list(_pointings(record, number, source, curvature, notes))
             occupation.pointings += [*_backsight(record, number, real, notes), *pointings]
-        _separate_namesakes(occupation, names, notes)
+        _drop_orienting_zeniths(occupation, notes)
         found.append(occupation)
     return found
+
+
+def loose_stations(occupations: list[Occupation], held: Container[str]) -> list[Occupation]:
+    """The first occupation of each station that hangs on one point or none."""
+    firsts = {each.station: each for each in reversed(occupations)}
+    sighters: defaultdict[str, set[str]] = defaultdict(set)
+    for each in occupations:
+        for pointing in each.pointings:
+            sighters[pointing.target].add(each.station)
+    ties = Counter(
+        station
+        for target, stations in sighters.items()
+        if len(stations) > 1 or target in firsts or target in held
+        for station in stations
+    )
+    loose = [
+        each
+        for name, each in firsts.items()
+        if name not in held and name not in sighters and ties[name] < 2
+    ]
+    return sorted(loose, key=lambda each: (each.file, each.line)) if len(firsts) > 1 else []
 
 
 def _runs(source: Source) -> list[list[StationRecord]]:
@@ -107,14 +138,21 @@ def _pointings(
     # A row that leaves the set blank continues the set before it.
     current = next((each.set for each in record.sightings if each.set is not None), None)
     last: dict[tuple[str, int, int | None], Pointing] = {}
+    # A target's height is often written only once.
+    heights = {
+        s.target: s.target_height for s in record.sightings[::-1] if s.target_height is not None
+    }
     for sighting in record.sightings:
         current = current if sighting.set is None else sighting.set
+        if sighting.target_height is not None:
+            heights[sighting.target] = sighting.target_height
         pointing = Pointing(
             sighting.target,
             sighting.line,
             (number, sighting.circle),
             current,
-            target_height=sighting.target_height,
+            target_height=heights.get(sighting.target),
+            is_backsight=sighting.is_backsight,
         )
         key = (sighting.target, sighting.circle, current)
         _set_angles(pointing, sighting, last.get(key))
@@ -126,6 +164,9 @@ def _pointings(
             text = "the row has no angle and no distance, and is left out."
             notes.remark(record.file, sighting.line, sighting.target, text)
             continue
+        if sighting.is_offset:
+            text = "it was computed from typed offsets, whose errors its uncertainty leaves out."
+            notes.remark(record.file, sighting.line, sighting.target, text)
         last[key] = pointing
         yield pointing
 
@@ -138,7 +179,9 @@ def _set_angles(pointing: Pointing, sighting: Sighting, before: Pointing | None)
     if sighting.hz is None:
         return
     reading = sighting.hz + sighting.hz_offset
-    if sighting.zenith is None and before is not None and before.hz is not None:
+    if sighting.zenith is None and sighting.face is not None:
+        pointing.face_two = sighting.face == 2
+    elif sighting.zenith is None and before is not None and before.hz is not None:
         pointing.face_two = abs(wrap(reading - math.pi - before.hz)) < _HALF_TURN_WITHIN
     pointing.hz = (reading - math.pi * pointing.face_two) % math.tau
 
@@ -166,57 +209,17 @@ def _set_distance(
         )
 
 
-def _separate_namesakes(occupation: Occupation, names: NameMaker, notes: Notes) -> None:
-    """Give a new name to a target that cannot be the point that already has its name."""
-    met: dict[str, list[Pointing]] = {}
-    for pointing in occupation.pointings:
-        name = pointing.target
-        earlier = met.setdefault(name, [])
-        # A code typed as the name can cover thousands of points, so only a few are compared.
-        same = next(
-            (each for each in (*earlier[:1], *earlier[-8:]) if not _elsewhere(each, pointing)), None
-        )
-        if same is not None:
-            pointing.target = same.target
-            if (same.slope or same.horizontal) is None:
-                earlier[earlier.index(same)] = pointing
+def _drop_orienting_zeniths(occupation: Occupation, notes: Notes) -> None:
+    """To set the circle, crews aim anywhere on the plumb line, and loggers invent a level sight."""
+    measured = {each.target for each in occupation.pointings if each.slope or each.horizontal}
+    for each in occupation.pointings:
+        if not each.is_backsight or each.zenith is None or each.slope or each.horizontal:
             continue
-        if earlier or name == occupation.station:
-            pointing.target = names.another(name)
-            reason = (
-                "the target has the name of its station, so it is kept as a point of its own."
-                if name == occupation.station
-                else "the same name is sighted in another place, so this is a point of its own."
+        if (measured and each.target not in measured) or abs(each.zenith - math.pi / 2) < 1e-12:
+            each.zenith = None
+            notes.remark(
+                occupation.file,
+                each.line,
+                f"backsight {occupation.station}-{each.target}",
+                "it has no distance, so it only orients and its zenith angle is left out.",
             )
-            notes.remark(occupation.file, pointing.line, f"{name} is now {pointing.target}", reason)
-        earlier.append(pointing)
-
-
-def _elsewhere(first: Pointing, second: Pointing) -> bool:
-    """One reading that differs may be a slip or a reset circle; two mean another point."""
-    same_circle = (first.circle, first.set) == (second.circle, second.set)
-    same_height = first.target_height == second.target_height
-    steeper = _differ(
-        first.zenith, second.zenith, GROSS_ANGLE * (1 + 3 * _other_face(first, second))
-    )
-    turned = first.hz is not None and second.hz is not None and same_circle
-    turned = turned and abs(wrap((first.hz or 0) - (second.hz or 0))) > 4 * GROSS_ANGLE
-    if same_height and first.slope and second.slope:
-        further = _differ(first.slope, second.slope, GROSS_LENGTH)
-    else:
-        further = _differ(_level(first), _level(second), GROSS_LENGTH)
-    return turned + further + (same_height and steeper) >= 2
-
-
-def _other_face(first: Pointing, second: Pointing) -> bool:
-    return first.face_two != second.face_two
-
-
-def _level(pointing: Pointing) -> float | None:
-    if pointing.slope and pointing.zenith is not None:
-        return pointing.slope * math.sin(pointing.zenith)
-    return pointing.horizontal
-
-
-def _differ(first: float | None, second: float | None, limit: float) -> bool:
-    return first is not None and second is not None and abs(first - second) > limit

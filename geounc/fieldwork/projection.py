@@ -22,6 +22,7 @@ class Lines:
     scale: Floats  # grid distance over the distance on the ellipsoid
     arc_to_chord: Floats  # radians to add to an observed direction
     radius: Floats  # of the ellipsoid, along the line
+    skew: Floats  # radians to add for each metre of the target's height, as normals are skew
 
 
 class Projection:
@@ -41,8 +42,9 @@ class Projection:
         except pyproj.exceptions.ProjError:
             raise InputError(f'crs "{name}" is unknown. Write it like "EPSG:25832".') from None
         self.name = name if crs.name == "unknown" else f"{name} ({crs.name})"
+        self._crs = crs
         self._area = crs.area_of_use
-        self._metres = crs.axis_info[0].unit_conversion_factor
+        self.metres: float = crs.axis_info[0].unit_conversion_factor  # in the CRS's own unit
         self._ellipsoid = crs.get_geod() or pyproj.Geod(ellps="GRS80")
         # Grids of southing and westing list the axis that plays the part of north first.
         self._swapped = [axis.direction for axis in crs.axis_info[:2]] == ["south", "west"]
@@ -71,11 +73,23 @@ class Projection:
             # The mean of both ways cancels the bending of the short step itself.
             grid_north = np.radians(ahead) + wrap(np.radians(behind - ahead) - np.pi) / 2
             turn = wrap(bearing - (np.radians(azimuth) - grid_north))
-            return Lines(length / geodesic, turn, self._radius(station[1], azimuth))
+            radius = self._radius(station[1], azimuth)
+            skew = np.cos(np.radians(station[1])) ** 2 * np.sin(2 * np.radians(azimuth))
+            return Lines(length / geodesic, turn, radius, self._ellipsoid.es * skew / (2 * radius))
+
+    def longitude_latitude(self, positions: Floats) -> Floats:
+        """Degrees in WGS 84, as (n, 2)."""
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            transformer = pyproj.Transformer.from_crs(self._crs, "EPSG:4326", always_xy=True)
+        return np.array(transformer.transform(*self._own(positions)), dtype=float).T
+
+    def _own(self, positions: Floats) -> tuple[list[float], list[float]]:
+        x, y = (positions[:, ::-1] if self._swapped else positions).T / self.metres
+        return x.tolist(), y.tolist()
 
     def _geographic(self, positions: Floats) -> tuple[Floats, Floats]:
-        x, y = (positions[:, ::-1] if self._swapped else positions).T / self._metres
-        longitude, latitude = self._project(x.tolist(), y.tolist(), inverse=True)
+        longitude, latitude = self._project(*self._own(positions), inverse=True)
         return np.asarray(longitude, dtype=float), np.asarray(latitude, dtype=float)
 
     def _radius(self, latitude: Floats, azimuth: Floats) -> Floats:

@@ -28,7 +28,15 @@ class Propagation:
                 alone = term.identity == NONE
                 variance[term.rows[alone]] += effect[alone] ** 2
                 parts.append((effect[~alone], rows[term.rows[~alone]], term.identity[~alone]))
-        parts.append((np.sqrt(variance), rows, NONE - rows))
+        for block in tables.blocks:
+            if (kept := used[block.rows]).any():
+                members, matrix = block.rows[kept], block.matrix[kept][:, kept]
+                variance[np.searchsorted(rows, members)] -= tables.observations.sigma[members] ** 2
+                sizes, axes = np.linalg.eigh(matrix)
+                root = axes * np.sqrt(np.maximum(sizes, 0))
+                own = np.tile(NONE - len(used) - members, len(members))
+                parts.append((root.ravel(), np.repeat(members, len(members)), own))
+        parts.append((np.sqrt(np.maximum(variance, 0)), rows, NONE - rows))
         effects, places, identities = (np.concatenate(each) for each in zip(*parts, strict=True))
         errors, columns = np.unique(identities, return_inverse=True)
         self._response = csr_array((effects, (places, columns)), shape=(len(used), len(errors)))

@@ -8,30 +8,22 @@ import numpy as np
 
 from geounc.errors import InputError
 from geounc.fieldwork import datum
+from geounc.fieldwork.azimuths import Azimuth, Transfers, add_azimuths, far_marks
 from geounc.fieldwork.book import ListedPoint
 from geounc.fieldwork.control import declare_points
 from geounc.fieldwork.grid import Grid, reduce_to_grid
 from geounc.fieldwork.names import NameMaker, is_point_list, look_alike_warnings, names_in
-from geounc.fieldwork.namesakes import separate_namesakes
+from geounc.fieldwork.namesakes import separate_between, separate_within
 from geounc.fieldwork.notes import Notes
-from geounc.fieldwork.occupations import find_occupations
+from geounc.fieldwork.occupations import find_occupations, loose_stations
+from geounc.fieldwork.placing import place_like_instrument
 from geounc.fieldwork.rows import RowWriter
 from geounc.fieldwork.setups import ReducedSetup, reduce_setup
 from geounc.fieldwork.sources import Source
 from geounc.models.accuracy import EARTH_RADIUS, REFRACTION
 from geounc.network.builder import TableBuilder
 from geounc.network.start.search import find_start
-from geounc.network.tables import Floats, Kind, NetworkTables
-
-
-@dataclass(frozen=True)
-class Azimuth:
-    station: str
-    target: str
-    value: float
-    sigma: float
-    file: str
-    line: int
+from geounc.network.tables import Floats, NetworkTables
 
 
 @dataclass(frozen=True)
@@ -55,6 +47,7 @@ class Reduction:
     tables: NetworkTables
     setups: list[ReducedSetup]
     levelling_lengths: dict[int, float]  # by row
+    keyed_in: Sequence[str] = ()  # the points that the crew started from
 
 
 def reduce_fieldwork(work: Fieldwork, notes: Notes) -> Reduction:
@@ -66,16 +59,6 @@ def with_start(tables: NetworkTables, start: Floats) -> NetworkTables:
     given = tables.points.coordinates
     coordinates = np.where(np.isnan(given), start, given)
     return replace(tables, points=replace(tables.points, coordinates=coordinates))
-
-
-def add_azimuths(builder: TableBuilder, azimuths: Sequence[Azimuth]) -> None:
-    for each in azimuths:
-        for name in (name for name in (each.station, each.target) if name not in builder.index):
-            raise InputError(f'{each.file}:{each.line}: no observation or point list has "{name}".')
-        builder.use_file(each.file)
-        builder.observe(
-            Kind.AZIMUTH, each.station, each.target, each.value, each.sigma, line=each.line
-        )
 
 
 def true_heights(tables: NetworkTables, start: Floats) -> Floats:
@@ -91,15 +74,18 @@ class _Reducer:
         self.listed = {point.name for point in work.points}
         real = dict.fromkeys(point.name for point in work.points)
         real |= dict.fromkeys(name for book in books for name in names_in(book))
+        real |= dict.fromkeys(azimuth.target for azimuth in work.azimuths)
         notes.warnings += look_alike_warnings(real)
         self.stored = {p.name: p for book in books if not is_point_list(book) for p in book.points}
-        self.typed = {book.file for book in books if is_point_list(book)}
+        self.typed = {each.file for book in books if is_point_list(book) for each in book.setups}
         self.names = NameMaker([*real, *self.stored])
         self.occupations = [
             occupation
             for source in work.sources
             for occupation in find_occupations(source, real, self.names, work.curvature, notes)
         ]
+        for occupation in self.occupations:
+            separate_within(occupation, self.names, notes)
         self.setups: list[ReducedSetup] = []
         self.lengths: dict[int, float] = {}
 
@@ -109,15 +95,14 @@ class _Reducer:
             tables, start, warnings = self._first_values()
         self.notes.warnings += warnings
         heights = self._true_heights(tables, start) if self.work.grid.crs else None
-        if self.setups:
-            record = next(each for source in self.work.sources for each in source.book.setups)
-            start = datum.place_like_instrument(
-                tables, start, self.setups[0], record, self.stored, self.notes
-            )
+        self._warn_of_loose_stations()
+        self._check_grid_position(tables)
+        start = place_like_instrument(tables, start, self.setups, self.stored, self.notes)
         tables = with_start(datum.free_where_uncontrolled(tables, self.stored, self.notes), start)
         tables = reduce_to_grid(tables, self.work.grid, self.notes, heights)
         self._state_assumptions(tables)
-        return Reduction(tables, self.setups, self.lengths)
+        keyed_in = [name for name, point in self.stored.items() if point.keyed_in]
+        return Reduction(tables, self.setups, self.lengths, keyed_in)
 
     def _first_values(self) -> tuple[NetworkTables, Floats, list[str]]:
         work = self.work
@@ -133,22 +118,48 @@ class _Reducer:
     def _build(self, dimension: int | None, notes: Notes) -> tuple[NetworkTables, dict[int, float]]:
         work, builder = self.work, TableBuilder()
         declare_points(builder, (_in_dimension(point, dimension) for point in work.points))
-        writer = RowWriter(builder, dimension, work.curvature, self._tied_stations(), notes)
+        placed = {point.name for point in work.points if point.east is not None}
+        marks, transfers = far_marks(work.azimuths, self.occupations, placed), Transfers(builder)
+        tied = self._tied_stations()
+        writer = RowWriter(builder, dimension, work.curvature, tied, notes, marks, transfers)
         for setup in self.setups:
             writer.add_setup(setup)
+        transfers.correlate()
         lengths = {}
         for source in work.sources:
             for line in source.book.levellings:
                 row = writer.add_levelling(line, source.accuracy or source.default)
                 if row is not None and line.length:
                     lengths[row] = line.length
-        add_azimuths(builder, work.azimuths)
+        add_azimuths(builder, [a for a in work.azimuths if marks.get(a.target) is not a])
         for source in work.sources:
             for sighting in (s for record in source.book.setups for s in record.sightings):
                 row = builder.index.get(sighting.target)
                 if row is not None and not builder.descriptions[row]:
                     builder.descriptions[row] = sighting.description
         return builder.build(), lengths
+
+    def _warn_of_loose_stations(self) -> None:
+        held = self.listed | {end for a in self.work.azimuths for end in (a.station, a.target)}
+        for each in loose_stations(self.occupations, held) if self.work.dimension != 1 else ():
+            self.notes.remark(
+                each.file,
+                each.line,
+                f"station {each.station}",
+                "no other setup sights it, and it sights fewer than two common points, so nothing "
+                "ties it to the rest. Add aliases if names differ, or give control.",
+            )
+
+    def _check_grid_position(self, tables: NetworkTables) -> None:
+        grid, stations = self.work.grid, (each.station for each in self.occupations)
+        given = np.isfinite(tables.points.coordinates) & datum.surveyed(tables)
+        if grid.crs and self.occupations and not given[:, 0].any():
+            stored = [self.stored[name] for name in stations if name in self.stored]
+            if not any(each.east or each.north for each in stored):
+                raise InputError(
+                    f"{grid.where}: no observed point has coordinates, so the place on the grid "
+                    "and its scale are unknown. List at least one point, or remove crs."
+                )
 
     def _tied_stations(self) -> set[str]:
         visits = Counter(each.station for each in self.occupations)
@@ -169,7 +180,7 @@ class _Reducer:
             if np.isfinite(east)
         }
         marks = self.listed | {each.station for each in self.occupations}
-        return separate_namesakes(setups, positions, marks, self.names, self.notes)
+        return separate_between(setups, positions, marks, self.names, self.notes)
 
     def _true_heights(self, tables: NetworkTables, start: Floats) -> Floats:
         """Heights that come from listed ones. A plane job still has its zenith angles for this."""

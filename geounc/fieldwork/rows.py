@@ -1,11 +1,13 @@
 """Writes reduced setups and levelling as rows of the observation table, with their own errors."""
 
 import math
-from collections.abc import Container
+from collections.abc import Container, Mapping
 from dataclasses import dataclass
 
 from geounc.errors import InputError, place
+from geounc.fieldwork.azimuths import Azimuth, Transfers
 from geounc.fieldwork.book import Levelling
+from geounc.fieldwork.directions import MeanDirection
 from geounc.fieldwork.notes import Notes
 from geounc.fieldwork.occupations import Occupation
 from geounc.fieldwork.setups import ReducedSetup
@@ -31,25 +33,19 @@ class RowWriter:
     curvature: float
     tied: Container[str]
     notes: Notes
+    far_marks: Mapping[str, Azimuth]
+    transfers: Transfers
 
     def add_setup(self, reduced: ReducedSetup) -> None:
         occupation, builder = reduced.occupation, self.builder
         builder.use_file(occupation.file)
         setup = builder.new_setup(occupation.station, occupation.accuracy)
+        lengths = {each.target: each.slope or each.horizontal or 0 for each in reduced.sights.means}
         for bundle in reduced.directions.bundles if self.dimension != 1 else ():
-            orientation = builder.new_orientation()
-            for mean in bundle:
-                builder.observe(
-                    Kind.DIRECTION,
-                    occupation.station,
-                    mean.target,
-                    mean.value,
-                    _stated(occupation, "direction", mean.line) / math.sqrt(mean.weight),
-                    orientation=orientation,
-                    setup=setup,
-                    line=mean.line,
-                )
+            self._add_directions(occupation, bundle, setup, lengths)
         for sight in reduced.sights.means:
+            if sight.target in self.far_marks:
+                continue
             heights = self._heights(occupation, sight)
             if heights is None:
                 self._add_level_distance(occupation, sight, setup)
@@ -57,6 +53,40 @@ class RowWriter:
                 self._add_rise(occupation, sight, setup, heights[0] - heights[1])
             else:
                 self._add_spatial(occupation, sight, setup, heights)
+
+    def _add_directions(
+        self,
+        occupation: Occupation,
+        bundle: list[MeanDirection],
+        setup: int,
+        lengths: dict[str, float],
+    ) -> None:
+        def sigma(mean: MeanDirection) -> float:
+            return _stated(occupation, "direction", mean.line) / math.sqrt(mean.weight)
+
+        orientation = self.builder.new_orientation()
+        rows = {
+            mean: self.builder.observe(
+                Kind.DIRECTION,
+                occupation.station,
+                mean.target,
+                mean.value,
+                sigma(mean),
+                orientation=orientation,
+                setup=setup,
+                line=mean.line,
+            )
+            for mean in bundle
+            if mean.target not in self.far_marks
+        }
+        for mark in (mean for mean in bundle if rows and mean.target in self.far_marks):
+            other = max(rows, key=lambda mean: lengths.get(mean.target, 0))
+            azimuth, turn = self.far_marks[mark.target], other.value - mark.value
+            sigmas = [sigma(other), sigma(mark)]
+            self.transfers.add(azimuth, other.target, rows[other], setup, turn, sigmas)
+            self.builder.use_file(occupation.file)
+            text = f"{mark.target} is taken as far away, and only orients {occupation.station}"
+            self.notes.assume("Azimuth marks", text)
 
     def add_levelling(self, line: Levelling, accuracy: Accuracy) -> int | None:
         """Returns the row, unless the job has no heights."""
@@ -119,7 +149,16 @@ class RowWriter:
         elif level is not None:
             sigma, line = self._sigmas(occupation, sight)[0], sight.distance_line
             ends = (occupation.station, sight.target)
-            self.builder.observe(Kind.DISTANCE, *ends, level, sigma, setup=setup, line=line)
+            self.builder.observe(
+                Kind.DISTANCE,
+                *ends,
+                level,
+                sigma,
+                instrument_height=occupation.instrument_height or 0.0,  # for the grid's scale
+                target_height=sight.target_height or 0.0,
+                setup=setup,
+                line=line,
+            )
 
     def _add_rise(self, occupation: Occupation, sight: Sight, setup: int, lift: float) -> None:
         level = sight.level(self.curvature)

@@ -2,13 +2,13 @@
 
 import math
 from collections import defaultdict
-from dataclasses import dataclass, field
-from statistics import fmean
+from dataclasses import dataclass, field, replace
+from statistics import fmean, median
 
 from geounc.fieldwork.directions import SetDifference, widest
 from geounc.fieldwork.faces import Reading, Scatter, axis_error, pair_faces
 from geounc.fieldwork.notes import Notes
-from geounc.fieldwork.occupations import Occupation, Pointing
+from geounc.fieldwork.occupations import GROSS_ANGLE, GROSS_LENGTH, Occupation, Pointing
 
 
 @dataclass(slots=True)
@@ -46,6 +46,9 @@ def reduce_sights(occupation: Occupation, curvature: float, notes: Notes) -> Sig
     for pointing in occupation.pointings:
         if pointing.zenith is not None or pointing.slope or pointing.horizontal:
             groups[pointing.target, pointing.target_height].append(pointing)
+    for key, pointings in groups.items():
+        if len(pointings) > 2:
+            groups[key] = _without_slips(pointings, occupation, notes)
     zeniths = {
         key: pair_faces(
             ((each, each.zenith) for each in pointings if each.zenith is not None),
@@ -67,6 +70,30 @@ def reduce_sights(occupation: Occupation, curvature: float, notes: Notes) -> Sig
             sights if len(sights) == 1 else _merge(sights, occupation, curvature, result)
         )
     return result
+
+
+def _without_slips(
+    pointings: list[Pointing], occupation: Occupation, notes: Notes
+) -> list[Pointing]:
+    """Leave out a reading that lies grossly far from the majority of its repeats."""
+    kept = list(pointings)
+    for key, name, limit in (
+        ("zenith", "zenith angle", 4 * GROSS_ANGLE),  # two faces differ by twice the index error
+        ("slope", "distance", GROSS_LENGTH),
+        ("horizontal", "distance", GROSS_LENGTH),
+    ):
+        values = {n: value for n, each in enumerate(kept) if (value := getattr(each, key))}
+        if len(values) < 3 or max(values.values()) - min(values.values()) <= limit:
+            continue
+        usual = median(values.values())
+        far = [number for number, value in values.items() if abs(value - usual) > limit]
+        for number in far if 2 * len(far) < len(values) else ():
+            subject = f"{name} {occupation.station}-{kept[number].target}"
+            text = "it differs grossly from its repeats, which agree, so it is left out."
+            notes.remark(occupation.file, kept[number].line, subject, text)
+            kept[number] = replace(kept[number])
+            setattr(kept[number], key, None)
+    return kept
 
 
 def _mean_zenith(

@@ -9,6 +9,7 @@ from geounc.models.accuracy import Accuracy
 from geounc.units.text import ANGLE_UNITS
 
 _MGON = ANGLE_UNITS["mgon"]
+_AS_RECORDED = "taken as applied by the instrument"
 
 DEFAULT_INSTRUMENT = Accuracy(
     direction=_MGON,
@@ -23,6 +24,9 @@ DEFAULT_INSTRUMENT = Accuracy(
     name="default instrument",
 )
 """An everyday total station and level, for files that state no accuracy and have no job."""
+
+EVERY_TARGET = "*"
+"""The key of a prism correction that holds for all distances."""
 
 WeatherCorrection = Callable[[float | None, float | None], float]
 """Parts per million, from a setup's own temperature (°C) and pressure (hPa) if it has them."""
@@ -79,7 +83,10 @@ class Source:
         if not sighting.corrected:
             ppm += sighting.ppm or 0.0
             constant += sighting.prism_constant or 0.0
-        return length * (1 + ppm * 1e-6) + constant + self.prism_corrections.get(sighting.target, 0)
+        constant += sum(
+            self.prism_corrections.get(each, 0) for each in (sighting.target, EVERY_TARGET)
+        )
+        return length * (1 + ppm * 1e-6) + constant
 
     def describe_corrections(self) -> str | None:
         """Who applied the atmosphere and the prism constant, and how much."""
@@ -100,10 +107,13 @@ class Source:
             prism = f"applied by geounc from the job ({_span([self.prism_constant], 1e3, 'mm')})"
         targets = {sighting.target for _, sighting in measured}
         added = [
-            f"; {1e3 * size:+.1f} mm added to {name} by geounc"
+            f"; {1e3 * size:+.1f} mm added by geounc to "
+            + ("every distance" if name == EVERY_TARGET else f"distances to {name}")
             for name, size in self.prism_corrections.items()
-            if name in targets
+            if name in targets or name == EVERY_TARGET
         ]
+        if air == prism == _AS_RECORDED:
+            return f"atmosphere and prism constant {air}{''.join(added)}"
         return f"atmosphere {air}; prism constant {prism}{''.join(added)}"
 
 
@@ -115,7 +125,7 @@ def _by_whom(recorded: list[tuple[float | None, bool]], factor: float, unit: str
     ):
         if values := [value for value, done in recorded if value is not None and done == corrected]:
             parts.append(f"{words} ({_span(values, factor, unit)})")
-    return " and ".join(parts) or "taken as applied by the instrument"
+    return " and ".join(parts) or _AS_RECORDED
 
 
 def _span(values: list[float], factor: float, unit: str) -> str:

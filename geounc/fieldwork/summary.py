@@ -34,6 +34,12 @@ class FieldworkSummary:
         return sorted(wide, key=lambda each: each.allowed / each.difference)
 
     @property
+    def has_limits(self) -> bool:
+        """Whether any limit of the job had something to check."""
+        parts = (part for c in self.closures for part in (c.angular, c.linear, c.height) if part)
+        return bool(self.limits.set_difference) or any(part.tolerance for part in parts)
+
+    @property
     def meets_limits(self) -> bool:
         """Whether the job's own limits are met. Those of the error model are only tests."""
         closed = all(each.meets_tolerance for each in self.closures)

@@ -1,5 +1,6 @@
 """The report's sections on closures and sets."""
 
+import math
 from collections.abc import Sequence
 from typing import TypeVar
 
@@ -34,8 +35,9 @@ def fieldwork_sections(
     if closures:
         blocks = _closure_blocks(closures, summary.unchecked_routes, style, limit)
         sections.append(Section("Closures", blocks))
-    traverses = [each for each in closures if len(each.compass) > 2]
-    if traverses and len(traverses) <= _IN_FULL:
+    # A free station between two known points has three, and is no traverse to a surveyor.
+    traverses = [each for each in closures if len(each.compass) > 3 - (each.across is not None)]
+    if traverses and (len(traverses) <= _IN_FULL or limit is None):
         blocks = [b for each in traverses for b in _compass_blocks(each, solution, style, limit)]
         sections.append(Section("Compass rule", blocks))
     if blocks := _set_blocks(summary, style, limit):
@@ -58,12 +60,13 @@ def _closure_blocks(
     blocks: list[Block] = [
         Paragraph(
             "Computed minus known, before adjusting. Limits follow from the error model and hold "
-            "99.7 % of good work. Linear figures are after sharing out the angular misclosure.",
+            "99.7 % of good work.",
             "note",
         )
     ]
     is_few = len(closures) <= _IN_FULL
-    for closure in closures if is_few else [c for c in closures[:_IN_FULL] if not is_good(c)]:
+    failing = [each for each in closures if not each.closes_in_plan or not each.meets_tolerance]
+    for closure in closures if is_few else failing[:_IN_FULL]:
         blocks += _one_closure(closure, style)
     if not is_few:
         blocks.append(_closures_table(closures, style, limit))
@@ -74,31 +77,30 @@ def _closure_blocks(
 
 
 def _one_closure(closure: Closure, style: Style) -> list[Block]:
-    facts = [f"{len(closure.points) - 1} legs"]
+    legs = len(closure.points) - 1
+    facts = [f"{legs} {'leg' if legs == 1 else 'legs'}"]
     if closure.length is not None:
         facts.append(f"{style.length(closure.length)[:-3]} {style.length_unit}")
     if closure.ratio is not None:
         facts.append(f"closes to {_ratio(closure)}")
     line = "the first leg" if closure.kind == "loop" else "the line"
+    as_observed = None
+    if closure.angular and closure.unbalanced is not None:
+        as_observed = Misclosure(closure.unbalanced, math.inf)
     named = (
         (f"angular, {closure.angles} angles", closure.angular),
-        ("linear", closure.linear),
-        (f"along {line}", closure.along),
-        (f"across {line}", closure.across),
+        ("linear, angles as observed", as_observed),
+        ("linear, angles balanced" if closure.angular else "linear", closure.linear),
+        (f"  along {line}", closure.along if closure.across else None),
+        (f"  across {line}", closure.across),
         ("height", closure.height),
     )
     parts = [(name, part) for name, part in named if part is not None]
     columns = 4 if any(part.tolerance for _, part in parts) else 3
-    rows = [
-        [
-            name,
-            *(
-                style.error(v, part is closure.angular)
-                for v in (part.value, part.limit, part.tolerance)
-            ),
-        ][:columns]
-        for name, part in parts
-    ]
+    rows = []
+    for name, part in parts:
+        sizes = (part.value, part.limit, part.tolerance)
+        rows.append([name, *(style.error(v, part is closure.angular) for v in sizes)][:columns])
     marked = frozenset(number for number, (_, part) in enumerate(parts) if not _passes(part))
     blocks: list[Block] = [
         Paragraph(f"{title(closure)}: {', '.join(facts)}.", "good" if is_good(closure) else "bad"),
@@ -168,7 +170,7 @@ def _set_blocks(summary: FieldworkSummary, style: Style, limit: int | None) -> l
         return []
     blocks: list[Block] = [_precision_table(setups, style)]
     shown, omitted = _cut(setups, limit)
-    unit = style.small_angle_unit
+    unit = style.small_angle_unit.replace("″", "seconds")
     rows = [
         [
             each.occupation.station,
@@ -181,7 +183,7 @@ def _set_blocks(summary: FieldworkSummary, style: Style, limit: int | None) -> l
         ]
         for each in shown
     ]
-    note = f"In {unit}. Collimation and index corrections add to face one; s is for one set."
+    note = f"By setup, in {unit}. Add collimation and index to face one; s is for one set."
     headers = ["Station", "Sets", "Targets", "Collimation", "Index", "s direction", "s zenith"]
     blocks += [Paragraph(note, "note"), Table(headers, rows, omitted=omitted)]
     wide, omitted = _cut(summary.wide_sets, limit)
@@ -211,7 +213,7 @@ def _precision_table(setups: list[ReducedSetup], style: Style) -> Block:
             ("direction", [each.directions.scatter for each in own], accuracy.direction),
             ("zenith angle", [each.sights.zenith_scatter for each in own], accuracy.zenith),
             (
-                "distance",
+                "distance (repeats only)",
                 [each.sights.distance_scatter for each in own],
                 accuracy.distance_constant,
             ),
@@ -219,7 +221,8 @@ def _precision_table(setups: list[ReducedSetup], style: Style) -> Block:
             pooled = sum(scatters, Scatter())
             if pooled.deviation is not None:
                 sizes = (
-                    style.error(size, name != "distance") for size in (pooled.deviation, stated)
+                    style.error(size, not name.startswith("distance"))
+                    for size in (pooled.deviation, stated)
                 )
                 ratio = fixed(pooled.deviation / stated, 2) if stated else ""
                 rows.append([name + whose, *sizes, ratio, str(pooled.dof)])

@@ -17,7 +17,6 @@ def fieldwork_json(summary: FieldworkSummary, solution: Solution | None = None) 
     return {
         "closures": [_closure(each, solution) for each in summary.closures],
         "unchecked_closures": summary.unchecked_routes,
-        "meets_closure_limits": summary.meets_limits,
         "setups": [_setup(each) for each in summary.setups],
         "set_differences": [
             {

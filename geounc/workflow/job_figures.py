@@ -6,10 +6,10 @@ from dataclasses import replace
 from functools import cache
 
 from geounc.errors import InputError
+from geounc.fieldwork.azimuths import Azimuth
 from geounc.fieldwork.book import FieldBook
 from geounc.fieldwork.closure import Limits
 from geounc.fieldwork.grid import Grid
-from geounc.fieldwork.reduction import Azimuth
 from geounc.fieldwork.sources import DEFAULT_INSTRUMENT, Source, WeatherCorrection
 from geounc.formats.job.instrument import correction_ppm, to_accuracy
 from geounc.formats.job.lines import find_line
@@ -28,7 +28,8 @@ def job_grid(job: Job) -> Grid:
 
     if job.crs is None:
         return Grid(scale_factor=job.scale_factor)
-    return Grid(job.crs_name, None, height("geoid_height"), height("mean_height"), job.where("crs"))
+    heights = height("geoid_height"), height("mean_height")
+    return Grid(job.crs_name, None, *heights, where=job.where("crs"))
 
 
 def job_limits(job: Job) -> Limits:

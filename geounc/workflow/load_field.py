@@ -6,11 +6,11 @@ from difflib import get_close_matches
 
 from geounc.errors import InputError, place
 from geounc.fieldwork.book import FieldBook, ListedPoint
-from geounc.fieldwork.control import has_role
+from geounc.fieldwork.control import lacks_roles
 from geounc.fieldwork.names import apply_aliases, is_point_list, names_in
 from geounc.fieldwork.notes import Notes
 from geounc.fieldwork.reduction import Fieldwork, reduce_fieldwork
-from geounc.fieldwork.sources import Source
+from geounc.fieldwork.sources import EVERY_TARGET, Source
 from geounc.formats.field.detect import no_observations, read_field_file
 from geounc.formats.job.schema import FileEntry, Job
 from geounc.network.selection import listed
@@ -45,16 +45,23 @@ def load_field(job: Job, entries: Sequence[FileEntry]) -> Survey:
         raise no_observations(books[0])
     points = _with_named_points(job, listed_points(job, lists, books, notes), books, notes)
     _warn_of_unused_keys(job, sources, met, notes)
+    _warn_of_lists(job, [*lists, *books], sources[0].book, notes)
+    grid = job_grid(job)
+    if grid.crs and lists:
+        grid = replace(grid, control_unit=lists[0].presentation.length_unit)
     work = Fieldwork(
         sources,
         points,
         job_azimuths(job),
         job.dimension,
         job_weather(job).refraction.value,
-        job_grid(job),
+        grid,
     )
     reduction = reduce_fieldwork(work, notes)
-    presentation = job.presentation(sources[0].book.presentation)
+    shown = sources[0].book.presentation
+    for book in [each for each in (*lists, *books) if each.points and is_point_list(each)][:1]:
+        shown = replace(shown, axis_order=book.presentation.axis_order)
+    presentation = job.presentation(shown)
     tables = replace(reduction.tables, presentation=presentation, settings=job.settings())
     _state_instruments(sources, Style(presentation), notes)
     inputs = [job.resolve(entry.file) for entry in (*job.point_files, *entries)]
@@ -79,7 +86,7 @@ def listed_points(
     for book in books:
         if not is_point_list(book) and (book.setups or book.levellings):
             points += [point for point in book.points if point.role]
-        elif job.lines or not book.points or any(map(has_role, book.points)):
+        elif job.lines or not lacks_roles(book):
             points += book.points
         else:
             notes.warn(
@@ -128,6 +135,23 @@ def _last_stored(versions: list[ListedPoint], notes: Notes) -> ListedPoint:
     return last
 
 
+def _warn_of_lists(job: Job, books: Sequence[FieldBook], observed: FieldBook, notes: Notes) -> None:
+    unit, entries = observed.presentation.length_unit, (*job.point_files, *job.observation_files)
+    own = {str(job.resolve(each.file)): each for each in entries}
+    for book in (each for each in books if each.points and is_point_list(each)):
+        entry = own[book.file]
+        if book.presentation.length_unit == "m" != unit and not job.option(entry, "length_unit"):
+            notes.warn(
+                f"{book.file} was read in metres, but {observed.file} is in {unit}. If the list is "
+                f'too, state length_unit = "{unit}" in a job.'
+            )
+        if job.lines and lacks_roles(book) and not (job.fixed or job.datum):
+            notes.warn(
+                f"{book.file}: the list gives no roles, so its points are only starting values. "
+                f'To hold them, write points = {{ file = "{entry.file}", role = "fixed" }}.'
+            )
+
+
 def _warn_of_unused_keys(job: Job, sources: Sequence[Source], met: set[str], notes: Notes) -> None:
     entries = (*job.point_files, *job.observation_files)
     aliases = [*job.aliases, *(name for entry in entries for name in entry.aliases)]
@@ -135,7 +159,10 @@ def _warn_of_unused_keys(job: Job, sources: Sequence[Source], met: set[str], not
     corrected = [name for source in sources for name in source.prism_corrections]
     for key, unused in (
         ("aliases", [name for name in aliases if name not in met | set(job.aliases.values())]),
-        ("prism_corrections", [name for name in corrected if name not in targets]),
+        (
+            "prism_corrections",
+            [name for name in corrected if name not in targets and name != EVERY_TARGET],
+        ),
     ):
         if unused:
             notes.warn(f"{job.where(key)}: {key}: no file has {listed(unused)}. Check the names.")

@@ -4,6 +4,9 @@ import math
 from dataclasses import dataclass, field
 
 import numpy as np
+import pytest
+
+from tests.support import geounc
 
 GON = 200 / math.pi
 HEADER = "station,target,set,hz,zenith,slope,hi,ht"
@@ -40,33 +43,43 @@ class Crew:
     scale: float = 1.0  # grid over ground
     slope_errors: dict = field(default_factory=dict)  # by (station, target)
     hz_errors: dict = field(default_factory=dict)
+    forced: bool = False  # tripods stay in place
+    faces: tuple = (1, -1)
+    refraction: float = 0.13
 
     def __post_init__(self):
         self.random = np.random.default_rng(self.seed)
+        self.standing = {}
 
     def error(self, sigma):
         return 0.0 if self.seed is None else self.random.normal(0, sigma)
 
     def tripod(self, name, height, centring):
         east, north, up = self.points[name]
-        offset = (self.error(centring), self.error(centring), height + self.error(0.002))
-        return np.add((east, north, up), offset)
+        offset = (self.error(centring), self.error(centring), self.error(0.002))
+        if self.forced:
+            offset = self.standing.setdefault(name, offset)
+        return np.add((east, north, up + height), offset)
 
     def setup(self, station, targets, hi=1.55, ht=1.6):
         instrument, lines = self.tripod(station, hi, 0.001), {}
         for target in targets:
-            east, north, rise = self.tripod(target, ht, 0.0015) - instrument
+            east, north, rise = (
+                self.tripod(target, ht, 0.001 if self.forced else 0.0015) - instrument
+            )
             level = math.hypot(east, north) / self.scale
             slope = math.hypot(level, rise)
             slope += self.error(0.002 + 2e-6 * slope) + self.slope_errors.get((station, target), 0)
-            zenith = math.acos((rise - 0.87 * level**2 / 12_756_000) / math.hypot(level, rise))
+            zenith = math.acos(
+                (rise - (1 - self.refraction) * level**2 / 12_756_000) / math.hypot(level, rise)
+            )
             hz = math.atan2(east, north) * GON + self.hz_errors.get((station, target), 0)
             lines[target] = (hz, zenith * GON, slope)
         rows = []
         for number in range(self.sets):
             zero = lines[targets[0]][0] - number * 200 / self.sets
-            for face, order in ((1, targets), (-1, targets[::-1])):
-                for target in order:
+            for face in self.faces:
+                for target in targets[::face]:
                     hz, zenith, slope = lines[target]
                     hz += self.error(0.001 * 2**0.5) - face * self.collimation + 100 * (1 - face)
                     zenith = face * (zenith + self.error(0.001 * 2**0.5)) - self.index
@@ -100,3 +113,46 @@ def write_job(folder, rows, control=None, keys="", instrument=INSTRUMENT, header
 def traverse_job(folder, keys="", instrument=INSTRUMENT, **crew):
     rows = Crew(TRAVERSE, **crew).traverse(list(TRAVERSE))
     return write_job(folder, rows, {name: TRAVERSE[name] for name in CONTROL}, keys, instrument)
+
+
+def adjusted(*arguments, status=0):
+    """The JSON of ``geounc adjust``."""
+    run = geounc("adjust", *arguments, "--json")
+    assert run.status == status, run.stderr
+    return run.json
+
+
+def refused(*arguments):
+    run = geounc("adjust", *arguments)
+    assert (run.status, run.stdout) == (2, "")
+    return run.stderr
+
+
+def warning(result, *phrases):
+    """The first warning that holds all the phrases."""
+    found = [each for each in result["warnings"] if all(phrase in each for phrase in phrases)]
+    assert found, result["warnings"]
+    return found[0]
+
+
+def assert_true_points(result, truth, within=2e-4, axes=3):
+    for name, expected in truth.items():
+        found = [result["points"][name][key] for key in ("east", "north", "height")]
+        assert found[:axes] == pytest.approx(expected[:axes], abs=within), name
+
+
+def changed(row, column, change):
+    """A row with one cell replaced by text, or shifted by a number."""
+    cells, at = row.split(","), HEADER.split(",").index(column)
+    cells[at] = change if isinstance(change, str) else f"{float(cells[at]) + change:.5f}"
+    return ",".join(cells)
+
+
+def blanked(rows, *columns):
+    for column in columns:
+        rows = [changed(row, column, "") for row in rows]
+    return rows
+
+
+def known(*names):
+    return {name: TRAVERSE[name] for name in names}

@@ -1,5 +1,6 @@
 """Roots of implicit equations, with their uncertainty."""
 
+import itertools
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -16,9 +17,9 @@ from geounc.uncertainty.jacobian import jacobian
 from geounc.uncertainty.numeric import Numeric, UndrawnError
 from geounc.units.algebra import ONE, Unit
 
-_TOLERANCE, _SHORT_STEP = 1e-10, 1e-3
+_TOLERANCE, _ROUNDING_STEP, _SHORT_STEP = 1e-10, 1e-6, 1e-3
 _MAX_STEPS, _MAX_HALVINGS = 200, 40
-_MAX_DRAWN_SYSTEM = 20
+_MAX_DRAWN_SYSTEM = 30
 
 
 class _Equation:
@@ -38,7 +39,13 @@ class _Equation:
             )
         full = np.broadcast_to(start._value, np.broadcast(start._value, first._value).shape)
         self.start: Floats = full.reshape(first.size, -1).astype(float)
+        self.scale: Floats = np.where(self.start == 0, 1, np.abs(self.start))
         self.coupled = False
+
+    def length(self, step: Floats, x: Floats) -> Floats:
+        """How long a step is beside the unknowns. A system has one length for each draw."""
+        size = np.abs(step) / (np.abs(x) + self.scale)
+        return np.asarray(size.max(axis=0, keepdims=True) if self.coupled else size)
 
     def misfit(self, x: Numeric) -> Any:
         result = self.function(x, *self.arguments)
@@ -81,16 +88,29 @@ class _Drawn(_Equation):
     def residuals(self, x: Floats) -> Floats:
         return np.broadcast_to(self.misfit(self.shaped(x))._flat(), x.shape)
 
+    def _shares_unknowns(self, x: Floats, residuals: Floats, step: Floats) -> bool:
+        """Any two unknowns differ in a bit of their index, so a few probes tell them all apart."""
+        for bit, side in itertools.product(range((len(x) - 1).bit_length()), (0, 1)):
+            moved = (np.arange(len(x)) >> bit) % 2 == side
+            if (self.residuals(x + step * moved[:, None]) != residuals)[~moved].any():
+                return True
+        return False
+
     def slopes(self, x: Floats, residuals: Floats) -> Floats:
         """Differences will do here, since they steer the search and not the result."""
-        step = 1e-7 * np.where(x == 0, 1, np.abs(x) + 1e-3 * np.abs(self.start))
-        if not 1 < len(x) <= _MAX_DRAWN_SYSTEM:
+        step = 1e-5 * (np.abs(x) + 1e-2 * self.scale)
+        if x is self.start:
+            self.coupled = self._shares_unknowns(x, residuals, step)
+        if not self.coupled:
             return (self.residuals(x + step) - residuals) / step
+        if len(x) > _MAX_DRAWN_SYSTEM:
+            raise InputError(
+                f"Monte Carlo can solve a system of at most {_MAX_DRAWN_SYSTEM} unknowns."
+            )
         columns = [
             (self.residuals(x + step * chosen[:, None]) - residuals) / step[index]
             for index, chosen in enumerate(np.eye(len(x)))
         ]
-        self.coupled = True
         return np.array(columns).T
 
 
@@ -109,39 +129,49 @@ def _newton_step(slopes: Floats, residuals: Floats) -> Floats:
     )
 
 
-def _find_root(equation: _Equation) -> tuple[Floats, Any]:
-    """Newton's method, with steps halved until the next one would be shorter.
+def _damping(
+    equation: _Equation, x: Floats, residuals: Floats, slopes: Floats, step: Floats
+) -> tuple[Floats, Floats]:
+    """The share of the step after which the next one is shorter, and the residuals there.
 
-    Also returns where the root is multiple: there the slope still changes in the last steps.
+    The share is zero where none is, as when rounding hides any further gain.
     """
-
-    def length(step: Floats) -> Floats:
-        size = np.abs(step) / (np.abs(x) + scale)
-        return np.asarray(size.max(axis=0, keepdims=True) if equation.coupled else size)
-
-    x, scale = equation.start, np.where(equation.start == 0, 1, np.abs(equation.start))
-    residuals = equation.residuals(x)
-    slopes, multiple = equation.slopes(x, residuals), np.zeros(x.shape, bool)
-    for _ in range(_MAX_STEPS):
-        step = _newton_step(slopes, residuals)
-        share = np.ones(x.shape)
-        for _ in range(_MAX_HALVINGS):
-            trial = equation.residuals(x - share * step)
-            next_length = length(_newton_step(slopes, np.where(np.isfinite(trial), trial, 0)))
-            worse = (next_length >= length(step)) | ~np.isfinite(length(trial))
-            at_rounding = worse & (length(step) <= _TOLERANCE)
-            if (at_rounding | ~worse).all():
-                break
-            share = np.where(worse & ~at_rounding, share / 2, share)
-        else:
+    length = equation.length(step, x)
+    share = np.where(length > 0, 1.0, 0.0)
+    for _ in range(_MAX_HALVINGS):
+        trial = equation.residuals(x - share * step)
+        remaining = equation.length(_newton_step(slopes, np.where(np.isfinite(trial), trial, 0)), x)
+        worse = (share > 0) & ((remaining >= length) | ~np.isfinite(equation.length(trial, x)))
+        stuck = worse & (equation.length(trial - residuals, x) == 0)
+        if (stuck == worse).all():
             break
-        x, before, residuals = x - share * step, residuals, trial
-        slopes = equation.slopes(x, residuals)
-        # Under a new slope, the step that the old residuals ask for would be much longer.
-        changed = length(_newton_step(slopes, before)) > 1.1 * length(step)
-        multiple = np.where(step == 0, multiple, changed & (length(step) < _SHORT_STEP))
-        if (at_rounding | (np.abs(step) <= _TOLERANCE * np.abs(x))).all():
+        share = np.where(stuck, 0, np.where(worse, share / 2, share))
+    return np.where(worse, 0, share), np.where(worse, residuals, trial)
+
+
+def _find_root(equation: _Equation) -> tuple[Floats, Any]:
+    """Newton's method, damped. It also returns where the root is multiple."""
+    x = equation.start
+    residuals = equation.residuals(x)
+    slopes = equation.slopes(x, residuals)
+    done, multiple = np.zeros((2, *x.shape), bool)
+    for _ in range(_MAX_STEPS):
+        step = np.where(done, 0, _newton_step(slopes, residuals))
+        length = equation.length(step, x)
+        share, trial = _damping(equation, x, residuals, slopes, step)
+        if ((share == 0) & (length > _ROUNDING_STEP)).any():
+            break
+        x = x - share * step
+        slopes = equation.slopes(x, trial)
+        # Towards a multiple root the slope keeps falling, however short the steps get.
+        falling = equation.length(_newton_step(slopes, residuals), x) > 1.1 * length
+        multiple = np.where(share == 1, falling & (length < _SHORT_STEP), multiple)
+        # A short step that gains little has met the rounding of the equation.
+        tolerance = np.where(np.abs(trial) > np.abs(residuals) / 2, _ROUNDING_STEP, _TOLERANCE)
+        residuals, done = trial, (share == 0) | (np.abs(step) <= tolerance * np.abs(x))
+        if done.all():
             return x, multiple
+        done = done.all(axis=0) if equation.coupled else done
     raise ConvergenceError(
         "solve found no root. Check that the equation has one, and start closer to it."
     )

@@ -102,9 +102,10 @@ def _collect(powers: Iterable[tuple[str, float]]) -> Powers:
 def _define(name: str) -> tuple[float, float, Powers]:
     """The factor, the offset and the root units of one of pint's names."""
     units = registry()
-    if name not in units:
-        raise UnitError(f'The unit "{name}" is not defined in pint\'s application registry.')
-    zero, one, two = (units.Quantity(x, name).to_root_units() for x in (0.0, 1.0, 2.0))
+    try:
+        zero, one, two = (units.Quantity(x, name).to_root_units() for x in (0.0, 1.0, 2.0))
+    except _pint().UndefinedUnitError:
+        raise UnitError(f'"{name}" is not defined in pint\'s application registry.') from None
     if not math.isclose(two.magnitude - one.magnitude, one.magnitude - zero.magnitude):
         raise UnitError(f'"{name}" is a logarithmic unit. Give the value as a plain number.')
     factor = units.Quantity(1.0, f"delta_{name}").to_root_units() if zero.magnitude else one

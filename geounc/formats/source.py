@@ -21,8 +21,9 @@ _MARKS = (
 _SNIFFED_BYTES = 4096
 _HIGH_BYTE = re.compile(rb"[\x80-\xff]")
 _LETTER_RUN = re.compile(rb"[\xc0-\xff]+")
-# Serial framing, padding, the DOS end mark, and byte-order marks left by joining files.
-_FRAMING = re.compile("[\x00\x02\x03\x04\x0c\x1a\ufeff]")
+# Serial framing, padding, the DOS end mark, byte-order marks left by joining files, and colours.
+_FRAMING = re.compile("[\x00\x02\x03\x04\x0c\x1a\ufeff]|\x1b\\[[0-9;]{0,20}m")
+_UNDECODED = re.compile("[\udc80-\udcff]")
 
 
 def read_bytes(path: str | os.PathLike[str]) -> bytes:
@@ -77,15 +78,12 @@ def decode(
                 f"{place(file, line)}: the text is not UTF-8 and was read as {page}. "
                 'If names look wrong, state the code page, as in encoding = "cp1250".'
             )
-    try:
-        return data.decode(page)
-    except UnicodeDecodeError:
-        return data.decode("latin-1")
+    return _mostly_utf8(data, page) or _in_code_page(data, page)
 
 
 def split_lines(text: str) -> list[str]:
     """Lines without their ends (LF, CRLF, CR or a mix) and without transmission control codes."""
-    text = _FRAMING.sub("", text)
+    text = _FRAMING.sub("", text).replace("\xa0", " ")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     lines = text.split("\n")
@@ -114,6 +112,22 @@ def _decode_as(data: bytes, file: str, encoding: str) -> str:
         raise InputError(
             f'{file}: encoding "{encoding}" is unknown. Use a name such as utf-8 or cp1252.'
         ) from None
+
+
+def _in_code_page(data: bytes, page: str) -> str:
+    try:
+        return data.decode(page)
+    except UnicodeDecodeError:
+        return data.decode("latin-1")
+
+
+def _mostly_utf8(data: bytes, page: str) -> str | None:
+    """UTF-8 with some stray bytes, as after an edit in another program. Only those are guessed."""
+    text = data.decode("utf-8", "surrogateescape")
+    stray = len(text) - len(text.encode("utf-8", "ignore").decode())
+    if len(data) - len(text) <= 2 * stray:
+        return None
+    return _UNDECODED.sub(lambda byte: _in_code_page(bytes([ord(byte[0]) & 0xFF]), page), text)
 
 
 def _unmarked_utf16(data: bytes) -> str | None:

@@ -12,6 +12,7 @@ from geounc.errors import InputError, place
 MAX_DEPTH = 100
 
 _HEAD_BYTES = 65536
+_SEARCHED_IN_TURN = 40  # children; more get an index
 _DECLARED = re.compile(rb"""<\?xml[^>]{0,200}?encoding\s*=\s*["']([\w.:-]{1,40})["']""")
 _CODE_PAGES = ("cp", "iso8859", "mac", "koi8", "shift_jis", "euc", "gb", "big5", "tis")
 _PROLOG = re.compile(
@@ -47,8 +48,13 @@ class XmlReader:
         start: Callable[[str, dict[str, str]], None],
         end: Callable[[str], None] | None = None,
         text: Callable[[str], None] | None = None,
+        *,
+        is_shallow: bool = False,
     ) -> None:
-        """Read the whole document. The text of one element may come in pieces."""
+        """Read the whole document. The text of one element may come in pieces.
+
+        ``is_shallow`` says that ``start`` itself refuses deep nesting, which saves the counting.
+        """
         depth = 0
 
         def enter(name: str, attributes: dict[str, str]) -> None:
@@ -65,8 +71,8 @@ class XmlReader:
                 end(name)
 
         parser = self._parser
-        parser.StartElementHandler = enter
-        parser.EndElementHandler = leave
+        parser.StartElementHandler = start if is_shallow else enter
+        parser.EndElementHandler = end if is_shallow else leave
         parser.CharacterDataHandler = text
         try:
             parser.Parse(_as_utf8(data, self.file, self.warnings), True)
@@ -96,9 +102,14 @@ class Element:
     line: int
     text: str = ""
     children: list["Element"] = field(default_factory=list)
+    _first: dict[str, "Element"] | None = None
 
     def find(self, name: str) -> "Element | None":
-        return next((child for child in self.children if child.name == name), None)
+        if len(self.children) <= _SEARCHED_IN_TURN:
+            return next((child for child in self.children if child.name == name), None)
+        if self._first is None:
+            self._first = {child.name: child for child in reversed(self.children)}
+        return self._first.get(name)
 
     def find_all(self, name: str) -> list["Element"]:
         return [child for child in self.children if child.name == name]

@@ -40,3 +40,13 @@ def test_a_wrong_encoding_is_refused(encoding, cause):
 
 def test_mixed_line_ends():
     assert split_lines("\x02a\r\nb\rc\n\nd\r\r\ne\x1a") == ["a", "b", "c", "", "d", "e"]
+
+
+def test_a_stray_byte_does_not_spoil_the_rest():
+    warnings = []
+    assert decode("Věž Süd\n".encode() + b"5\xb0", "f", warnings=warnings) == "Věž Süd\n5°"
+    assert warnings[0].startswith("f:2: ")
+
+
+def test_text_copied_from_a_terminal_or_a_page():
+    assert split_lines("\x1b[32mFor\xa0M5\x1b[0m") == ["For M5"]

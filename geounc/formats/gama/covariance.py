@@ -8,10 +8,28 @@ from geounc.formats.gama.values import Attributes, ContentError, number
 from geounc.network.tables import Floats, Indices
 
 MAX_BLOCK = 5000
+_FILL = (
+    50  # entries of the dense blocks that each number in a file may bring, beyond one full block
+)
+
+
+class Room:
+    """Keeps the memory for dense blocks in proportion to the file, though a band is narrow."""
+
+    def __init__(self) -> None:
+        self._left = MAX_BLOCK**2
+
+    def take(self, size: int, written: int) -> None:
+        self._left += _FILL * written - size**2
+        if size > MAX_BLOCK or self._left < 0:
+            raise ContentError(
+                f"<cov-mat> chains {size} observations together. The limit is {MAX_BLOCK} in one "
+                "matrix, and fewer where a file has many long bands. Split the group."
+            )
 
 
 def split_band(
-    attributes: Attributes, text: str, units: Floats
+    attributes: Attributes, text: str, units: Floats, room: Room
 ) -> tuple[Floats, list[tuple[Indices, Floats]]]:
     """Return standard deviations (NaN inside a block) and the blocks with their rows.
 
@@ -31,6 +49,7 @@ def split_band(
     rows, columns, entries = rows[present], columns[present], entries[present]
     blocks = []
     for first, end, part in _runs(rows, columns, size):
+        room.take(end - first, int(part.stop - part.start))
         matrix = _dense(rows[part] - first, columns[part] - first, entries[part], end - first)
         linked = np.flatnonzero(np.count_nonzero(matrix, axis=0) > 1)
         sigmas[first + linked] = np.nan
@@ -71,10 +90,6 @@ def _runs(rows: Indices, columns: Indices, size: int) -> Iterator[tuple[int, int
 
 
 def _dense(rows: Indices, columns: Indices, entries: Floats, size: int) -> Floats:
-    if size > MAX_BLOCK:
-        raise ContentError(
-            f"<cov-mat> correlates {size} observations with each other. The limit is {MAX_BLOCK}."
-        )
     matrix = np.zeros((size, size))
     matrix[rows, columns] = matrix[columns, rows] = entries
     try:

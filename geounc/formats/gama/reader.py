@@ -11,7 +11,8 @@ from geounc.formats.xml import XmlReader, root_name
 from geounc.network.tables import NetworkTables, Presentation, Scaling, Settings
 
 _GROUPS = frozenset(("obs", "height-differences", "coordinates", "vectors"))
-_CLOSED = _GROUPS | {"description", "cov-mat"}
+_WITH_TEXT = frozenset(("description", "cov-mat"))
+_CLOSED = _GROUPS | _WITH_TEXT
 _SCALINGS: dict[str, Scaling] = {"apriori": "apriori", "aposteriori": "aposteriori"}
 _TURNS = {"left-handed": 1.0, "right-handed": -1.0}
 _DEFAULT_LATITUDE = 50 * values.GON
@@ -42,11 +43,11 @@ class _Document:
 
     def read(self, data: bytes) -> NetworkTables:
         try:
-            self._xml.parse(data, self._start, self._end, self._characters)
+            self._xml.parse(data, self._start, self._end, self._characters, is_shallow=True)
         except ContentError as fault:
             raise self._xml.error(str(fault)) from None
         tables = self._groups.build()
-        del self._groups  # frees the builder's copy of the rows
+        del self._groups  # frees the packed rows
         if not len(tables.observations):
             raise self._xml.error("the file ends with no observations.")
         tables.warnings.extend(self._xml.warnings)
@@ -91,7 +92,7 @@ class _Document:
             raise ContentError(f'xmlns must be "{grammar.NAMESPACE}", or be left out.')
 
     def _characters(self, text: str) -> None:
-        if self._path[-1] in ("description", "cov-mat"):
+        if self._path[-1] in _WITH_TEXT:
             self._text.append(text)
         elif not text.isspace():
             raise ContentError(

@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 
 from geounc.network.tables import Role
 
@@ -69,9 +70,13 @@ def point_name(text: str | None, key: str) -> str:
 
 def roles(attributes: Attributes) -> tuple[Role | None, Role | None]:
     """The plane and height roles that ``adj`` and ``fix`` give. ``fix`` wins."""
+    return _roles(attributes.get("adj", "").strip(), attributes.get("fix", "").strip())
+
+
+@lru_cache(64)
+def _roles(adj: str, fix: str) -> tuple[Role | None, Role | None]:
     found: list[Role | None] = [None, None]
-    for key in ("adj", "fix"):
-        text = attributes.get(key, "").strip()
+    for key, text in (("adj", adj), ("fix", fix)):
         match = _STATUS.fullmatch(text.lower() if key == "fix" else text)
         if match is None:
             raise ContentError(

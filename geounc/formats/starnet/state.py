@@ -52,6 +52,8 @@ class State:
         if options.refraction is not None:
             self.refraction = options.refraction / 2
         self.project_scale = 1.0 if project and project.on_grid else keys.number("scale_factor", 1)
+        if not 0.5 < self.project_scale < 2:
+            raise InputError(f"{keys.file}: scale_factor must be near 1. Correct it.")
         self._defaults = self.length_unit, self.in_gon, self.refraction
         self._job_aliases, self._aliasing = options.aliases, True
         self._default, self._library = _instruments(options, project)

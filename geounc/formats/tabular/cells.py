@@ -17,7 +17,7 @@ _GROUPED = re.compile(
     r"([+-]?[1-9]\d{0,2}([.,'’ ])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d*))?", re.ASCII
 )
 _FRACTION = re.compile(r"\d([.,])\d+$", re.ASCII)
-_TYPOGRAPHY = str.maketrans("−–\xa0\u202f\u2009", "--   ")
+_TYPOGRAPHY = str.maketrans("−–－\xa0\u202f\u2009．０１２３４５６７８９", "---   .0123456789")
 
 
 class Stored(str):

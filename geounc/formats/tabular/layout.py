@@ -14,6 +14,7 @@ TITLE_ROWS = 100
 """A header is looked for in this many rows that are not empty."""
 
 WIDEST_ROW = 256
+_TOTALS = ("total", "totals", "sum", "summe", "mean", "average")
 
 
 def header_in(cells: list[str], delimiter: str) -> Header | None:
@@ -53,13 +54,17 @@ def find_tables(
         return []
     for line, cells in rows[start:]:
         is_data = bool(tables) and holds_data(tables[-1].header, cells)
-        if not is_data and (found := header_in(cells, delimiter)):
+        found = None if is_data else header_in(cells, delimiter)
+        # Among data, a row that only happens to name a point P or N is no header.
+        if found and (not tables or len(found.columns) > sum(bool(c.title) for c in found.unread)):
             if not tables or found != tables[-1].header:  # else repeated on a new page
                 tables.append(Table(book, options, found, line, delimiter))
         else:
             _add_row(tables[-1], line, cells, is_data)
     _warn_of_titles(tables[0], rows[:start])
     for table in tables:
+        if table.rows and table.rows[-1][1][0].casefold().rstrip(":") in _TOTALS:
+            table.book.warn(table.rows.pop()[0], "the row looks like a total and was left out.")
         _warn_of_short_rows(table)
     return tables
 
@@ -70,7 +75,7 @@ def _add_row(table: Table, line: int, cells: list[str], is_data: bool) -> None:
             table.book.warn(line, 'the row starts with "#" and was left out as a comment.')
     elif not table.rows and not is_data and (header := table.header.with_units(cells)):
         table.header = header
-    elif not all(cell in BLANKS or not cell.strip("-=_") for cell in cells):
+    elif not all(cell in BLANKS or not cell.strip("-=_`") for cell in cells):
         table.rows.append((line, _fitted(table, line, cells)))
 
 

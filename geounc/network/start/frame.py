@@ -75,7 +75,7 @@ class Frame:
         for other, length in lengths[point].items() if self.scaled else ():
             if other in positions:
                 circles.append(Circle(positions[other], length))
-                if lengths[other][point] != length:
+                if abs(lengths[other][point] / length - 1) > AGREEMENT / 10:  # else no new evidence
                     circles.append(Circle(positions[other], lengths[other][point]))
         fans = [
             [(positions[t], value) for t, value in bundle.directions.items() if t in positions]

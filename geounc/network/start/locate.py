@@ -43,7 +43,7 @@ def locate(evidence: Evidence) -> Fix | None:
     for other in trials[1:]:
         if other.cost > best.cost + CLEAR_MARGIN:
             break
-        if abs(other.position - best.position) > reach and len(agreeing) == len(anchors):
+        if abs(other.position - best.position) > reach:
             return Fix(position, Trust.AMBIGUOUS, best.cost, other.position)
     conditions = len(agreeing) - len(evidence.fans)
     if strength < _WEAK:

@@ -1,5 +1,6 @@
 """Plane positions: grow from the control, then grow local frames, join them and fit them to it."""
 
+import random
 import statistics
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
@@ -29,8 +30,10 @@ class Doubts:
 
 
 class PlaneSearch:
-    def __init__(self, sights: Sights, known: dict[int, complex]) -> None:
-        self._sights = sights
+    """Each ``attempt`` after the first begins at other points, and away from the control."""
+
+    def __init__(self, sights: Sights, known: dict[int, complex], attempt: int = 0) -> None:
+        self._sights, self._attempt = sights, attempt
         self._world = Frame(sights)
         self._growth = Growth(self._world)
         self.positions = self._world.positions
@@ -50,7 +53,8 @@ class PlaneSearch:
 
     def run(self) -> None:
         """Find all that the observations settle."""
-        self._growth.run()
+        if not self._attempt:
+            self._growth.run()
         for seed in _SEEDS:
             tried: set[int] = set()
             for point in self._seed_points():
@@ -65,6 +69,7 @@ class PlaneSearch:
                     tried.update(growth.frame.positions)
             self._attach_pending()
         if not self._is_complete():
+            self._growth.run()
             self._brace_hinges()
             self._attach_pending()
 
@@ -94,7 +99,10 @@ class PlaneSearch:
         if self._is_complete():
             return []
         neighbours = self._sights.neighbours
-        return sorted(filter(self._is_open, list(neighbours)), key=lambda p: -len(neighbours[p]))
+        points = sorted(filter(self._is_open, list(neighbours)), key=lambda p: -len(neighbours[p]))
+        if self._attempt:
+            random.Random(self._attempt).shuffle(points)
+        return points
 
     def _grow_local(self, growth: Growth) -> None:
         growth.run()

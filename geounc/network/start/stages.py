@@ -2,14 +2,18 @@
 
 import numpy as np
 
+from geounc.network.start.fitting import Places
 from geounc.network.start.heights import carry_heights, invent_heights
-from geounc.network.start.lines import bare_slopes, horizontal_lengths
+from geounc.network.start.lines import Lines, bare_slopes, horizontal_lengths
 from geounc.network.start.plane import Doubts, PlaneSearch
+from geounc.network.start.review import Review, review
 from geounc.network.start.sights import Sights
 from geounc.network.start.trilateration import Trilateration
 from geounc.network.tables import Floats, Kind, Mask, Observations
 
 _MOST_ROUNDS = 20
+_MOST_ATTEMPTS = 8
+_LARGE = 2000  # points
 
 
 def fill_in(table: Observations, coordinates: Floats, plane: Mask, height: Mask) -> Doubts:
@@ -67,14 +71,30 @@ class _Stages:
         if not (self._lacks(self._plane, 0) or self._lacks(self._plane, 1)):
             return
         lengths = horizontal_lengths(self._table, coordinates[:, 2], rough=last)
-        places = coordinates[:, 1] + 1j * coordinates[:, 0]
-        given = np.flatnonzero(np.isfinite(places))
-        known = dict(zip(given.tolist(), places[given].tolist(), strict=True))
-        search = PlaneSearch(Sights(self._table, lengths), known)
-        search.run()
-        if last:
-            search.guess(self._doubts)
-        places[list(search.positions)] = list(search.positions.values())
+        places, doubts = self._best_search(lengths, last)
+        self._doubts.mirrored += doubts.mirrored
+        self._doubts.rough += doubts.rough
         found = np.column_stack([places.imag, places.real])
         blank = np.isnan(coordinates[:, :2]) & np.isfinite(places)[:, None]
         coordinates[:, :2][blank] = found[blank]
+
+    def _best_search(self, lengths: Lines, may_guess: bool) -> tuple[Places, Doubts]:
+        """A blunder among the first steps has nothing to outvote it, so others may be tried."""
+        given = self._coordinates[:, 1] + 1j * self._coordinates[:, 0]
+        rows = np.flatnonzero(np.isfinite(given))
+        known = dict(zip(rows.tolist(), given[rows].tolist(), strict=True))
+        sought = self._plane & np.isnan(given)
+        outcomes: list[tuple[Review, Places, Doubts]] = []
+        for attempt in range(_MOST_ATTEMPTS if sought.sum() < _LARGE else 2):
+            search, doubts = PlaneSearch(Sights(self._table, lengths), known, attempt), Doubts()
+            search.run()
+            if may_guess:
+                search.guess(doubts)
+            places = given.copy()
+            places[list(search.positions)] = list(search.positions.values())
+            outcomes.append((review(self._table, lengths, places, sought), places, doubts))
+            best = min(outcomes, key=lambda outcome: outcome[0])
+            # What three starts agree on is the blunders' doing.
+            if not best[0].is_suspect or sum(each[0] == best[0] for each in outcomes) > 2:
+                break
+        return best[1:]

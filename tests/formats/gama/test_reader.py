@@ -5,6 +5,7 @@ import pytest
 from pytest import approx
 
 from geounc.errors import InputError
+from geounc.formats.gama import covariance
 from geounc.formats.gama.reader import is_gama, read_gama
 from geounc.network.adjustment import adjust_tables
 from geounc.network.tables import Kind, Role
@@ -38,9 +39,9 @@ def test_a_document_with_every_element():
 def test_all_axes_and_senses_come_out_east_north_and_clockwise(axes, angles):
     """Covariances turn with the axes, which Gama 2.33 forgets where the handedness differs."""
     turn = np.array([[*COMPASS[axes[0]], 0], [*COMPASS[axes[1]], 0], [0, 0, 1]])
-    covariance = np.array([[4, 1, 2], [1, 5, -1], [2, -1, 9]])
+    matrix = np.array([[4, 1, 2], [1, 5, -1], [2, -1, 9]])
     x, y, z = turn @ [3, 4, 5]
-    band = " ".join(map(str, (turn @ covariance @ turn.T)[np.triu_indices(3)]))
+    band = " ".join(map(str, (turn @ matrix @ turn.T)[np.triu_indices(3)]))
     value = 30 if angles == "left-handed" else 370
     tables = read(
         f'<point id="A" x="{x}" y="{y}" z="{z}"/><obs from="A"><direction to="B" val="{value}"/>'
@@ -54,7 +55,7 @@ def test_all_axes_and_senses_come_out_east_north_and_clockwise(axes, angles):
     order = np.argsort(table.kind[3:])
     assert tables.points.coordinates[0].tolist() == table.value[3:][order].tolist() == [3, 4, 5]
     assert table.value[:3] == approx([30 * GON] * 3)
-    assert block.matrix[np.ix_(order, order)] == approx(covariance * 1e-6)
+    assert block.matrix[np.ix_(order, order)] == approx(matrix * 1e-6)
 
 
 def test_each_values_spelling_selects_its_unit():
@@ -200,6 +201,14 @@ def test_nothing_is_dropped_without_its_reason():
     }
     assert list(solution.undetermined) == [solution.tables.points.names.index("Q")]
     assert solution.precision.covariances[2, 0, 0] > 0  # where Gama, with no redundancy, prints 0
+
+
+@pytest.mark.parametrize(("size", "groups"), [(201, 1), (200, 3)])
+def test_long_bands_cannot_fill_the_memory(monkeypatch, size, groups):
+    monkeypatch.setattr(covariance, "MAX_BLOCK", 200)
+    matrix = f'<cov-mat dim="{size}" band="1">{"4 1 " * (size - 1)}4</cov-mat>'
+    with pytest.raises(InputError, match=f"chains {size} observations"):
+        read(within_obs('<distance to="B" val="1"/>' * size + matrix) * groups)
 
 
 def within_obs(text):

@@ -87,3 +87,9 @@ def test_a_column_of_units_beats_the_stated_unit(read):
 def test_results_that_are_no_control_are_refused(read, role, why):
     with pytest.raises(InputError, match=f"f:2: .*{why}, so these are no control"):
         read(f"point,east,north,role\nA,1,2,{role}\n")
+
+
+def test_fences_and_totals_are_no_points(read):
+    book = read("```\npoint,east,north\nA,１．５,2\nB,3,4\nTotal,4.5,6\n```\n")
+    assert [(each.name, each.east) for each in book.points] == [("A", 1.5), ("B", 3)]
+    assert book.warnings == ["f:5: the row looks like a total and was left out."]

@@ -20,7 +20,18 @@ def entries(matrix: Sparse, rows: Indices, columns: Indices) -> Floats:
     if rows.size == 0:
         return np.zeros(rows.shape)
     matrix.sum_duplicates()
-    return np.asarray(matrix[rows.ravel(), columns.ravel()]).reshape(rows.shape)
+    # scipy scans the whole row for each entry, which is quadratic where many ask one long row.
+    if np.diff(matrix.indptr)[rows].sum() < 200 * (matrix.nnz + rows.size):
+        return np.asarray(matrix[rows.ravel(), columns.ravel()]).reshape(rows.shape)
+    return _searched(matrix, rows, columns)
+
+
+def _searched(matrix: Sparse, rows: Indices, columns: Indices) -> Floats:
+    width = matrix.shape[1]
+    stored = row_of_entries(matrix) * width + matrix.indices
+    wanted = rows.astype(np.intp) * width + columns
+    at = np.searchsorted(stored, wanted).clip(max=matrix.nnz - 1)
+    return np.where(stored[at] == wanted, matrix.data[at], 0.0)
 
 
 def times(matrix: Sparse, dense: Floats) -> Floats:

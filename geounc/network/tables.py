@@ -77,7 +77,7 @@ class Observations:
     backsight: Indices  # angles only
     value: Floats  # NaN in a design
     sigma: Floats  # the error of this row alone; 0 holds it exact; NaN inside a covariance block
-    instrument_height: Floats  # slope distances and zenith angles only
+    instrument_height: Floats  # of slope distances and zenith angles, and for grid scales
     target_height: Floats
     orientation: Indices  # directions with the same number share one unknown orientation
     setup: Indices  # row of ``setups``, whose shared errors are added to ``sigma``

@@ -37,6 +37,10 @@ def adjustment_json(outcome: AdjustmentOutcome) -> dict[str, Any]:
         "budgets": {each.name: each.by_source for each in outcome.budgets},
         "setup_budgets": {each.name: dict(each.by_setup) for each in outcome.budgets},
         "assumptions": dict(outcome.assumptions),
+        # The same keys whatever the input was.
+        **{key: [] for key in ("closures", "setups", "set_differences", "remarks", "checks")},
+        "unchecked_closures": 0,
+        "planned": {},
     }
     if outcome.fieldwork is not None:
         from geounc.report.fieldwork import fieldwork_json

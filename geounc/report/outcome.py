@@ -35,7 +35,9 @@ class AdjustmentOutcome:
         """None if the job sets no tolerance."""
         if self.fieldwork is not None and not self.fieldwork.meets_limits:
             return False
-        return None if self.review is None else self.review.meets_tolerance
+        if self.review is not None and self.review.meets_tolerance is not None:
+            return self.review.meets_tolerance
+        return True if self.fieldwork is not None and self.fieldwork.has_limits else None
 
     @property
     def succeeded(self) -> bool:

@@ -19,6 +19,7 @@ def verdict_section(outcome: AdjustmentOutcome) -> Section:
         ("Global test", _global_test(solution)),
         ("Worst point", worst_point(solution)),
         ("Most suspect", _most_suspect(solution)),
+        ("Closure", _failed_closure(outcome)),
         ("Failing", _failing(solution)),
         ("Not used", _not_used(solution)),
         ("Next", _next_step(outcome)),
@@ -51,7 +52,8 @@ def _headline(outcome: AdjustmentOutcome) -> Paragraph:
         return Paragraph("SUSPECT: the fit is good overall, but not of every observation.", "bad")
     if not test.passed:
         return Paragraph("BETTER THAN STATED: the residuals are unexpectedly small.", "plain")
-    return Paragraph("PASSED: the observations agree with their stated accuracies.", "good")
+    also = ", and the tolerances are met" if outcome.meets_tolerance else ""
+    return Paragraph(f"PASSED: the observations agree with their stated accuracies{also}.", "good")
 
 
 def _global_test(solution: Solution) -> str:
@@ -94,6 +96,18 @@ def _most_suspect(solution: Solution) -> str:
     relation = "above" if solution.suspect[row] else "within"
     limit = f"{relation} the limit {solution.suspicion_limit:.2f}"
     return f"{tables.describe(row)}{where}: residual {residual}, {test}, {limit}"
+
+
+def _failed_closure(outcome: AdjustmentOutcome) -> str:
+    closures = outcome.fieldwork.closures if outcome.fieldwork else []
+    failed = [each for each in closures if not (each.is_within_limits and each.meets_tolerance)]
+    if not failed:
+        return ""
+    from geounc.report.fieldwork_warnings import describe_failure
+
+    first = max(failed, key=lambda each: (not each.meets_tolerance, bool(each.suspects)))
+    others = f" {len(failed) - 1} more of {len(closures)} fail." * (len(failed) > 1)
+    return describe_failure(first, Style(outcome.solution.tables.presentation)) + others
 
 
 def _failing(solution: Solution) -> str:

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from geounc.linalg.analysis import Analysis
-from geounc.linalg.arrays import product_on_own_pattern, structure
+from geounc.linalg.arrays import entries, product_on_own_pattern, structure
 from geounc.linalg.cholesky import Cholesky
 from geounc.linalg.cofactor import Cofactor
 from geounc.linalg.threads import one_thread
@@ -89,3 +89,12 @@ def test_product_on_own_pattern(density):
     right = sp.random_array((80, 80), density=0.5, format="csr", random_state=2)
     expected = (left @ right).toarray() * (left.toarray() != 0)
     np.testing.assert_allclose(product_on_own_pattern(left, right).toarray(), expected)
+
+
+def test_entries_of_a_long_row():
+    count = 3000
+    columns = np.arange(0, count, 2)
+    matrix = sp.csr_array((columns + 1.0, (np.ones_like(columns), columns)), shape=(3, count))
+    asked = np.arange(count)
+    expected = np.where(asked % 2, 0, asked + 1)
+    assert (entries(matrix, np.array(1), asked) == expected).all()

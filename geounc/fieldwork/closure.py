@@ -1,7 +1,7 @@
 """Misclosures of traverses and levelling, beside what the instrument and the job allow."""
 
 import math
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
@@ -118,8 +118,9 @@ class Closer:
                 foresight = path.pop()
         return build_traverse(self.links, path, backsight, foresight)
 
-    def found(self, origins: Container[str] = ()) -> list[Traverse]:
-        """A loop with no control starts on one of ``origins``, if it has one."""
+    def found(self, origins: Sequence[str] = ()) -> list[Traverse]:
+        """A loop with no control starts on the first of ``origins`` that it has."""
+        ranks = {name: rank for rank, name in enumerate(origins)}
         links, known = self.links, self.links.known[:, 0]
         ends = links.is_station | known
         legs = [
@@ -137,14 +138,14 @@ class Closer:
         traverses = []
         for path in routes.paths:
             try:
-                traverses.append(build_traverse(links, self._as_walked(path, origins)))
+                traverses.append(build_traverse(links, self._as_walked(path, ranks)))
             except InputError:  # angles are missing, so only the adjustment can check these legs
                 self.unchecked += 1
         return traverses
 
-    def _as_walked(self, path: list[int], origins: Container[str]) -> list[int]:
+    def _as_walked(self, path: list[int], ranks: Mapping[str, int]) -> list[int]:
         if path[0] == path[-1] and not self.links.known[path[0], 0]:
-            start = next((n for n, point in enumerate(path) if self.names[point] in origins), 0)
+            start = int(np.argmin([ranks.get(self.names[point], len(ranks)) for point in path]))
             path = [*path[start:-1], *path[: start + 1]]
         order = self.links.first_aim[path]
         order = order[order != NONE]

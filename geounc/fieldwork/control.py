@@ -1,9 +1,11 @@
 """Listed points as control: fixed, weighted, or the datum of a free network."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from geounc.errors import InputError, place
 from geounc.fieldwork.book import FieldBook, ListedPoint
+from geounc.fieldwork.names import is_point_list
 from geounc.network.builder import TableBuilder
 from geounc.network.tables import Kind, Role
 
@@ -33,6 +35,14 @@ def declare_points(builder: TableBuilder, points: Iterable[ListedPoint]) -> None
             if sigma:
                 builder.use_file(point.file)
                 builder.observe(kind, point.name, None, value, sigma, line=point.line)
+
+
+def stored_points(books: Iterable[FieldBook]) -> dict[str, ListedPoint]:
+    """The last coordinates in the instruments' memory. A point stays keyed in once it was."""
+    points = [point for book in books if not is_point_list(book) for point in book.points]
+    keyed = {point.name for point in points if point.keyed_in}
+    last = {point.name: point for point in points}
+    return last | {name: replace(last[name], keyed_in=True) for name in keyed}
 
 
 def lacks_roles(book: FieldBook) -> bool:

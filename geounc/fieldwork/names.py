@@ -15,7 +15,8 @@ def resolve_aliases(aliases: Mapping[str, str]) -> dict[str, str]:
         chain, name = dict[str, None](), first
         while aliases.get(name, name) != name and name not in resolved:
             if name in chain:
-                raise InputError(f"{' = '.join([*chain, name])} goes in a circle. Remove one.")
+                circle = " = ".join([*chain, name])
+                raise InputError(f'"{circle}" goes in a circle. Remove one.')
             chain[name] = None
             name = aliases[name]
         resolved |= dict.fromkeys(chain, resolved.get(name, name))

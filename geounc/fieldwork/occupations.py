@@ -117,18 +117,29 @@ def _backsight(
     record: StationRecord, number: int, real: Container[str], notes: Notes
 ) -> list[Pointing]:
     """Many formats record the backsight only as the reading that the circle was set to."""
-    name, reading = record.backsight, record.backsight_circle
-    if not name or name == record.station or reading is None or not record.sightings:
+    name = record.backsight
+    if not name or name == record.station:
         return []
-    if any(each.target == name and each.hz is not None for each in record.sightings):
-        return []
-    if name not in real:
+    aimed = [each for each in record.sightings if each.hz is not None]
+    oriented = {each.circle for each in aimed if each.target == name}
+    firsts = {each.circle: each for each in reversed(aimed) if each.circle not in oriented}
+    pointings = []
+    for circle, first in firsts.items():
+        # The setting holds for the first circle. Readings that are azimuths need the azimuth.
+        reading = record.backsight_azimuth if first.is_azimuth else None
+        reading = reading if circle else record.backsight_circle
+        if reading is not None:
+            hz = reading % math.tau
+            pointings.append(Pointing(name, record.line, (number, circle), first.set, hz=hz))
+    if pointings and name not in real:
         text = "no observation or point list has it, so it does not orient the setup."
         notes.remark(record.file, record.line, f"backsight {name}", text)
         return []
-    notes.assume("Backsights", "where no pointing is recorded, the circle setting counts as one")
-    first = record.sightings[0]
-    return [Pointing(name, record.line, (number, first.circle), first.set, hz=reading % math.tau)]
+    if pointings:
+        notes.assume(
+            "Backsights", "where no pointing is recorded, the circle setting counts as one"
+        )
+    return pointings
 
 
 def _pointings(

@@ -10,7 +10,7 @@ from geounc.errors import InputError
 from geounc.fieldwork import datum
 from geounc.fieldwork.azimuths import Azimuth, Transfers, add_azimuths, far_marks
 from geounc.fieldwork.book import ListedPoint
-from geounc.fieldwork.control import declare_points
+from geounc.fieldwork.control import declare_points, stored_points
 from geounc.fieldwork.grid import Grid, reduce_to_grid
 from geounc.fieldwork.names import NameMaker, is_point_list, look_alike_warnings, names_in
 from geounc.fieldwork.namesakes import separate_between, separate_within
@@ -76,7 +76,7 @@ class _Reducer:
         real |= dict.fromkeys(name for book in books for name in names_in(book))
         real |= dict.fromkeys(azimuth.target for azimuth in work.azimuths)
         notes.warnings += look_alike_warnings(real)
-        self.stored = {p.name: p for book in books if not is_point_list(book) for p in book.points}
+        self.stored = stored_points(books)
         self.typed = {each.file for book in books if is_point_list(book) for each in book.setups}
         self.names = NameMaker([*real, *self.stored])
         self.occupations = [

@@ -1,6 +1,7 @@
 """Splits an occupation's horizontal readings into sets, each with one position of the circle."""
 
 from collections import defaultdict
+from itertools import pairwise
 
 from geounc.fieldwork.faces import Reading, pair_faces
 from geounc.fieldwork.notes import Notes
@@ -55,7 +56,16 @@ def _split_at_resets(readings: _Series, occupation: Occupation, notes: Notes) ->
                 last = {}
         circles[-1].append((pointing, value))
         last.setdefault(pointing.target, (pointing, value))
+    for old, new in pairwise(circles):
+        _hand_over(old, new)
     return circles
+
+
+def _hand_over(old: _Series, new: _Series) -> None:
+    """A set may open with targets that the last one lacks, so its reset shows only later."""
+    firsts = {pointing.target: (pointing, value) for pointing, value in reversed(new)}
+    while old[1:] and (same := firsts.get(old[-1][0].target)) and not _jumps(same, *old[-1]):
+        new.insert(0, old.pop())
 
 
 def _starts_afresh(circle: _Series, pointing: Pointing) -> bool:

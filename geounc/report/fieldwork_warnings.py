@@ -8,6 +8,7 @@ from geounc.report.numbers import Style
 
 _MOST = 5
 _LONGEST_ROUTE = 7
+_LARGEST_SCALE = 5e-3
 _QUANTITIES = {"zenith": "zenith angle"}
 
 
@@ -83,6 +84,8 @@ def _cause(suspect: Suspect, style: Style) -> str:
     if suspect.disagreement:
         return f"leg {name}, whose distances differ by {_size(suspect.disagreement, False, style)}"
     way = "long" if is_over else "short"
+    if suspect.kind == "scale" and abs(suspect.size) > _LARGEST_SCALE:
+        return f"wrong control or a wrong length unit, as all legs are far too {way}"
     if suspect.kind == "scale":
         return (
             f"a missing scale factor, as all legs are {1e6 * abs(suspect.size):.0f} ppm too {way}"

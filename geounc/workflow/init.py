@@ -8,7 +8,7 @@ from pathlib import Path
 
 from geounc.errors import InputError
 from geounc.fieldwork.book import FieldBook
-from geounc.fieldwork.control import lacks_roles
+from geounc.fieldwork.control import lacks_roles, stored_points
 from geounc.fieldwork.names import look_alikes, names_in
 from geounc.fieldwork.sources import DEFAULT_INSTRUMENT, Source
 from geounc.formats.field.detect import no_observations, read_field_file
@@ -107,7 +107,7 @@ def _describe_books(draft: Draft, books: list[FieldBook]) -> None:
 def _offer_control(draft: Draft, books: list[FieldBook]) -> None:
     """What was keyed into the instrument may be control, or mere placeholders."""
     observed = {name for book in books for name in names_in(book)}
-    stored = {point.name: point for book in books for point in book.points}
+    stored = stored_points(books)
     keyed = [name for name, point in stored.items() if point.keyed_in and name in observed]
     if keyed:
         draft.offered["fixed"] = keyed[:_MOST_OFFERED]

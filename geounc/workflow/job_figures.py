@@ -17,6 +17,9 @@ from geounc.formats.job.schema import FileEntry, Job
 from geounc.units.text import Kind, parse_distance_accuracy, parse_si
 from geounc.workflow.job_inputs import job_accuracy, job_aliases, job_weather
 
+_LARGEST_PRISM_CONSTANT = 0.5
+_BEARING = re.compile(r"\s*([NS])\s*(\d.*?)\s*([EW])\s*", re.IGNORECASE)
+
 
 def job_grid(job: Job) -> Grid:
     def height(key: str) -> float | None:
@@ -76,7 +79,7 @@ def job_azimuths(job: Job) -> list[Azimuth]:
     found, aliases = [], job_aliases(job)
     for number, entry in enumerate(job.azimuths):
         with job.blame(f"azimuths.{number}"):
-            value = parse_si(str(entry.value), "angle", job.angle_unit)
+            value = _azimuth(str(entry.value), job.angle_unit)
             sigma = 0.0 if entry.uncertainty is None else parse_si(entry.uncertainty, "angle")
             if sigma < 0:
                 raise InputError(f'"{entry.uncertainty}" is negative. Give zero or more.')
@@ -84,6 +87,17 @@ def job_azimuths(job: Job) -> list[Azimuth]:
         line = find_line(job.lines, ("azimuths", str(number)))
         found.append(Azimuth(station, target, value, sigma, str(job.path), line))
     return found
+
+
+def _azimuth(text: str, unit: str | None) -> float:
+    """Clockwise from north, or a quadrant bearing such as ``S 12-30-00 W``."""
+    if not (found := _BEARING.fullmatch(text)):
+        return parse_si(text, "angle", unit)
+    bearing = parse_si(found[2], "angle", unit)
+    if bearing > math.pi / 2 + 1e-12:
+        raise InputError(f'the bearing "{text}" is more than a right angle.')
+    from_north = bearing if found[1] in "Nn" else math.pi - bearing
+    return from_north if found[3] in "Ee" else math.tau - from_north
 
 
 def job_source(job: Job, entry: FileEntry, book: FieldBook, warnings: list[str]) -> Source:
@@ -96,10 +110,10 @@ def job_source(job: Job, entry: FileEntry, book: FieldBook, warnings: list[str])
     air = to_accuracy(None, job.weather)
     aliases = job_aliases(job, entry)
     with job.blame("prism_constant"):
-        constant = parse_si(job.option(entry, "prism_constant") or "0", "length")
+        constant = _prism(job.option(entry, "prism_constant") or "0")
     with job.blame("prism_corrections"):
         corrections = {
-            aliases.get(name, name): parse_si(text, "length")
+            aliases.get(name, name): _prism(text)
             for name, text in (job.option(entry, "prism_corrections") or {}).items()
         }
     return Source(
@@ -112,6 +126,12 @@ def job_source(job: Job, entry: FileEntry, book: FieldBook, warnings: list[str])
         corrections,
         job.option(entry, "mean_of_sets"),
     )
+
+
+def _prism(text: str) -> float:
+    if abs(constant := parse_si(text, "length")) > _LARGEST_PRISM_CONSTANT:
+        raise InputError(f'"{text}" is too large for a prism. Check the unit, as in "-30 mm".')
+    return constant
 
 
 def _weather_correction(job: Job, entry: FileEntry) -> WeatherCorrection:

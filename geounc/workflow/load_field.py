@@ -10,12 +10,12 @@ from geounc.fieldwork.control import lacks_roles
 from geounc.fieldwork.names import apply_aliases, is_point_list, names_in
 from geounc.fieldwork.notes import Notes
 from geounc.fieldwork.reduction import Fieldwork, reduce_fieldwork
-from geounc.fieldwork.sources import EVERY_TARGET, Source
+from geounc.fieldwork.sources import Source
 from geounc.formats.field.detect import no_observations, read_field_file
 from geounc.formats.job.schema import FileEntry, Job
-from geounc.network.selection import listed
 from geounc.report.accuracy import describe_accuracy
 from geounc.report.numbers import Style
+from geounc.workflow.job_cautions import warn_of_degrees, warn_of_lists, warn_of_unused_keys
 from geounc.workflow.job_figures import job_azimuths, job_grid, job_source
 from geounc.workflow.job_inputs import (
     job_aliases,
@@ -44,8 +44,9 @@ def load_field(job: Job, entries: Sequence[FileEntry]) -> Survey:
     if not sources:
         raise no_observations(books[0])
     points = _with_named_points(job, listed_points(job, lists, books, notes), books, notes)
-    _warn_of_unused_keys(job, sources, met, notes)
-    _warn_of_lists(job, [*lists, *books], sources[0].book, notes)
+    warn_of_unused_keys(job, sources, met, notes)
+    warn_of_lists(job, [*lists, *books], sources[0].book, notes)
+    warn_of_degrees(books, notes)
     grid = job_grid(job)
     if grid.crs and lists:
         grid = replace(grid, control_unit=lists[0].presentation.length_unit)
@@ -133,39 +134,6 @@ def _last_stored(versions: list[ListedPoint], notes: Notes) -> ListedPoint:
             break
     notes.assume("Control", f"{last.name} as stored at {place(last.file, last.line)}")
     return last
-
-
-def _warn_of_lists(job: Job, books: Sequence[FieldBook], observed: FieldBook, notes: Notes) -> None:
-    unit, entries = observed.presentation.length_unit, (*job.point_files, *job.observation_files)
-    own = {str(job.resolve(each.file)): each for each in entries}
-    for book in (each for each in books if each.points and is_point_list(each)):
-        entry = own[book.file]
-        if book.presentation.length_unit == "m" != unit and not job.option(entry, "length_unit"):
-            notes.warn(
-                f"{book.file} was read in metres, but {observed.file} is in {unit}. If the list is "
-                f'too, state length_unit = "{unit}" in a job.'
-            )
-        if job.lines and lacks_roles(book) and not (job.fixed or job.datum):
-            notes.warn(
-                f"{book.file}: the list gives no roles, so its points are only starting values. "
-                f'To hold them, write points = {{ file = "{entry.file}", role = "fixed" }}.'
-            )
-
-
-def _warn_of_unused_keys(job: Job, sources: Sequence[Source], met: set[str], notes: Notes) -> None:
-    entries = (*job.point_files, *job.observation_files)
-    aliases = [*job.aliases, *(name for entry in entries for name in entry.aliases)]
-    targets = {name for source in sources for name in names_in(source.book)}
-    corrected = [name for source in sources for name in source.prism_corrections]
-    for key, unused in (
-        ("aliases", [name for name in aliases if name not in met | set(job.aliases.values())]),
-        (
-            "prism_corrections",
-            [name for name in corrected if name not in targets and name != EVERY_TARGET],
-        ),
-    ):
-        if unused:
-            notes.warn(f"{job.where(key)}: {key}: no file has {listed(unused)}. Check the names.")
 
 
 def _state_instruments(sources: Sequence[Source], style: Style, notes: Notes) -> None:

@@ -23,7 +23,7 @@ def review_fieldwork(job: Job, reduction: Reduction, inputs: list[Path], notes: 
     for number, names in enumerate(job.traverses):
         with job.blame(f"traverses.{number}"):
             named.append(closer.named([aliases.get(name, name) for name in names]))
-    traverses = named or closer.found(set(reduction.keyed_in))
+    traverses = named or closer.found(reduction.keyed_in)
     closures = [*closer.close(traverses), *closer.levelling()]
     summary = FieldworkSummary(
         reduction.setups, closures, closer.unchecked, limits, list(notes.remarks)

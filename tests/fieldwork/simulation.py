@@ -142,9 +142,9 @@ def assert_true_points(result, truth, within=2e-4, axes=3):
 
 
 def changed(row, column, change):
-    """A row with one cell replaced by text, or shifted by a number."""
+    """A row with one cell replaced by text, or shifted by a number, modulo 400."""
     cells, at = row.split(","), HEADER.split(",").index(column)
-    cells[at] = change if isinstance(change, str) else f"{float(cells[at]) + change:.5f}"
+    cells[at] = change if isinstance(change, str) else f"{(float(cells[at]) + change) % 400:.5f}"
     return ",".join(cells)
 
 

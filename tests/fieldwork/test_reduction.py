@@ -243,6 +243,14 @@ def test_a_made_up_zenith_angle_to_the_backsight_gives_no_height(tmp_path):
     warning(result, "day.rw5:6", "zenith angle is left out")
 
 
+def test_the_backsight_orients_readings_and_recorded_azimuths_alike(tmp_path):
+    shots = ["SS,OPB,FPP,AZ200,ZE100,SD30", "SS,OPB,FPQ,AR220,ZE100,SD40"]
+    day = rw5(tmp_path, "OC,OPB", "LS,HI1,HR1", "BK,OPB,BPA,BS100,BC20", *shots)
+    (tmp_path / "points.csv").write_text("point,east,north\nB,0,0\nA,50,0\n")
+    result = adjusted(day, tmp_path / "points.csv")
+    assert_true_points(result, {"P": (0, -30), "Q": (-40, 0)}, axes=2)
+
+
 def test_one_fixed_point_and_an_azimuth(tmp_path):
     east, north, _ = (b - a for a, b in zip(TRAVERSE["B"], TRAVERSE["1"], strict=True))
     keys = f'azimuths = [{{ station = "B", target = 1, value = {math.atan2(east, north) * GON} }}]'
@@ -274,3 +282,16 @@ def test_an_instrument_without_a_distance_accuracy_is_refused(tmp_path):
     message = refused(write_job(tmp_path, ROWS, CONTROL, instrument=instrument))
     assert "book.csv:2" in message
     assert "distance = " in message
+
+
+@pytest.mark.parametrize(("bearing", "azimuth"), [("N30-00-00E", 30), ("s 30°00′00″ w", 210)])
+def test_a_quadrant_bearing(tmp_path, bearing, azimuth):
+    keys = f'azimuths = [{{ station = "B", target = "P", value = "{bearing}" }}]'
+    result = adjusted(write_job(tmp_path, ["B,P,,10"], {"B": (0, 0)}, keys, header=LEVEL))
+    way = math.radians(azimuth)
+    assert_true_points(result, {"P": (10 * math.sin(way), 10 * math.cos(way))}, axes=2)
+
+
+def test_degrees_that_were_read_as_gon_warn(tmp_path):
+    rows = [f"B,{name},1,{70 * n},{89 + n / 2},50,1,1" for n, name in enumerate("APQR")]
+    warning(adjusted(write_job(tmp_path, rows, BASE)), "lie around 90")

@@ -125,6 +125,14 @@ def test_sets_need_no_numbers(tmp_path, faces, closes):
     assert (result["setups"][0]["sets"], result["warnings"]) == (3, [])
 
 
+def test_an_unnumbered_set_may_open_with_a_target_that_the_last_one_lacks(tmp_path):
+    crew = Crew(TRAVERSE)
+    second = [changed(row, "hz", 100) for row in crew.setup("B", ["3", "A", "1", "2"])]
+    result = polar(tmp_path, blanked(crew.setup("B", ["A", "1", "2"]) + second, "set"))
+    assert_true_points(result, NEW)
+    assert result["warnings"] == []
+
+
 def test_the_circle_may_be_shifted_between_the_faces(tmp_path):
     rows = round_at_b()
     rows = rows[:4] + [changed(row, "hz", 3.3) for row in rows[5:]]

@@ -21,6 +21,17 @@ _WORDS = {
     "array": "a list",
     "object": "a table",
 }
+_EXAMPLES = {
+    "aliases": 'aliases = { "1.1" = "A" }, with quotes around the names',
+    "azimuths": 'azimuths = [{ station = "A", target = "B", value = "50 gon" }]',
+    "confidence": "confidence = 0.95",
+    "datum": 'datum = ["A", "B"]',
+    "fixed": 'fixed = ["A", "B"]',
+    "instrument": 'model = "Leica TS16", under a line [instrument]',
+    "instruments": 'model = "Leica TS16", under a line [instruments.NAME]',
+    "scale_factor": "scale_factor = 0.9996",
+    "traverses": 'traverses = [["A", "B", "1", "C", "D"]]',
+}
 
 
 class JobChecker:
@@ -56,12 +67,17 @@ class JobChecker:
             if name not in types:
                 advice = self._advice(name, list(types))
                 raise InputError(f'{self._place((*key, name))}: unknown key "{name}". {advice}')
+        for each in msgspec.structs.fields(structure):
+            if each.required and each.encode_name not in table:
+                raise self._error(key, f'the key "{each.encode_name}" is missing.')
         return {name: self._check(each, types[name], (*key, name)) for name, each in table.items()}
 
     def _advice(self, name: str, known: list[str]) -> str:
+        nearest = get_close_matches(name.lower(), known, n=1)
         if name in self._homes:
-            return f"It belongs {self._homes[name]}."
-        if nearest := get_close_matches(name.lower(), known, n=1):
+            other = f' Or did you mean "{nearest[0]}"?' if f"{name}s" in known else ""
+            return f"It belongs {self._homes[name]}.{other}"
+        if nearest:
             return f'Did you mean "{nearest[0]}"?'
         if nearest := get_close_matches(name.lower(), self._homes, n=1):
             return f'Did you mean "{nearest[0]}", {self._homes[nearest[0]]}?'
@@ -69,7 +85,7 @@ class JobChecker:
 
     def _one_of(self, value: Any, options: tuple[Any, ...], key: KeyPath) -> Any:
         for option in options:
-            if str(option).casefold() == str(value).strip().casefold():
+            if _plain(option) == _plain(value):
                 return option
         raise self._error(key, f'"{value}" is not one of {", ".join(map(str, options))}.')
 
@@ -84,6 +100,8 @@ class JobChecker:
             cause = re.sub("`([^`]*)`", _in_words, str(error)).rstrip(".")
             if type(value) in (int, float) and _choices(wanted) == [str]:
                 cause += f'. Give a value with its unit, such as "{value} mm"'
+            elif key[0] in _EXAMPLES and not (key[0] == "instrument" and key[1:]):
+                cause += f". Write it like {_EXAMPLES[key[0]]}"
             raise self._error(key, f"{cause[0].lower()}{cause[1:]}.") from None
         return value
 
@@ -93,6 +111,10 @@ class JobChecker:
     def _error(self, key: KeyPath, cause: str) -> InputError:
         name = ".".join(part for part in key if not part.isdigit())
         return InputError(f"{self._place(key)}: {name}: {cause}")
+
+
+def _plain(value: object) -> str:
+    return re.sub(r"[\s_-]", "", str(value)).casefold()
 
 
 def _choices(wanted: Any) -> list[Any]:

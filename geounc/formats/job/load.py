@@ -18,10 +18,12 @@ MAX_JOB_CHARACTERS = 20_000_000
 
 _SYNTAX_HINTS = (
     ("[“”„‘’«»]", 'Use straight quotes: "...".'),
+    (r'"[^"]*[^\x00-\x7f]\\', "Save the file as UTF-8, and write paths with /."),
     (r'"[^"]*\\', "Write paths with /, or put them in single quotes."),
     (r"=\s*[-+]?\d+,\d+\s*(#|$)", "Write numbers with a decimal point."),
     (r"""=\s*[^\s"'\[{]""", 'Text, and a number with its unit, go in quotes: "5 mm".'),
     (r"^\s*\w+\s*:", "Write key = value."),
+    ("^```", "Remove this line."),
     (r"^\s*(;|//)", "A comment starts with #."),
 )
 
@@ -33,7 +35,7 @@ def load_job(path: Path) -> Job:
     document = _parse(text, str(path))
     lines = index_lines(text)
     stated = document.get("format", FORMAT)
-    if stated != FORMAT:
+    if type(stated) is int and stated != FORMAT:
         raise InputError(
             f"{place(str(path), lines[('format',)])}: this version of geounc reads job files of "
             f"format {FORMAT}, not {stated}. Install a newer geounc."

@@ -5,31 +5,22 @@ from typing import Annotated
 
 import typer
 
+from geounc.cli import read_flags
 from geounc.cli.output import JsonFlag, emit
-
-Text = str | None
 
 
 def read(
     file: Annotated[Path, typer.Argument(help="A field file, a CSV or xlsx table, or a job.")],
     json_output: JsonFlag = False,
-    angle_unit: Annotated[
-        Text, typer.Option(help="gon, deg or dms, where the file states none.")
-    ] = None,
-    length_unit: Annotated[
-        Text, typer.Option(help="m, ft or us-ft, where the file states none.")
-    ] = None,
-    foot: Annotated[Text, typer.Option(help='ft or us-ft, where the file says "feet".')] = None,
-    axis_order: Annotated[Text, typer.Option(help="EN if X is east, NE if X is north.")] = None,
-    columns: Annotated[
-        Text, typer.Option(help="Of a table with no header: PNEZD, or station,target,hz.")
-    ] = None,
-    decimal: Annotated[Text, typer.Option(help="The decimal mark: . or ,")] = None,
-    encoding: Annotated[Text, typer.Option(help="A code page, such as cp1250.")] = None,
-    station: Annotated[
-        Text, typer.Option(help="For setups that the file leaves unnamed: S1 or S1,S2.")
-    ] = None,
-    sheet: Annotated[Text, typer.Option(help="One sheet of a workbook.")] = None,
+    angle_unit: read_flags.AngleUnit = None,
+    length_unit: read_flags.LengthUnit = None,
+    foot: read_flags.Foot = None,
+    axis_order: read_flags.AxisOrder = None,
+    columns: read_flags.Columns = None,
+    decimal: read_flags.Decimal = None,
+    encoding: read_flags.Encoding = None,
+    station: read_flags.Station = None,
+    sheet: read_flags.Sheet = None,
 ) -> None:
     """Show a field file's readings as recorded.
 

@@ -58,7 +58,7 @@ def to_cartesian(solution: Solution, warnings: list[str]) -> Cartesian:
     if not is_rigorous:
         warnings.append(
             "Some slope distances or zenith angles have instrument and target heights but lack "
-            "their partner. Each is reduced to the marks alone, so Gama's result differs a little."
+            "their partner. Each is reduced to the marks alone, so Gama's heights can differ."
         )
     value = theirs.value + mapping @ np.nan_to_num(table.value - ours.value)
     covariance = mapping @ _covariance(solution, warnings) @ mapping.T

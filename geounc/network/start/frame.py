@@ -47,6 +47,8 @@ class Frame:
         station, positions = bundle.station, self.positions
         here, incoming = positions[station], self.azimuths[station]
         votes, weights = [], []
+        if incoming.keys().isdisjoint(bundle.directions) and self._awaits_reciprocal(bundle):
+            return None
         for target, direction in bundle.directions.items():
             if target in incoming:
                 votes.append(incoming[target] + math.pi - direction)
@@ -101,6 +103,16 @@ class Frame:
         ]
         cluster = largest_cluster(votes, AGREEMENT, math.tau)
         return sum(vote for _, vote in cluster) / len(cluster) if cluster else None
+
+    def _awaits_reciprocal(self, bundle: Bundle) -> bool:
+        """Whether a target is about to be oriented by a reciprocal direction, and sights back."""
+        return any(
+            bundle.station in other.directions
+            and not self.azimuths[target].keys().isdisjoint(other.directions)
+            for target in bundle.directions
+            if target in self.positions
+            for other in self.unoriented(target)
+        )
 
     def _legs(self, point: int) -> list[tuple[complex, complex]]:
         positions, lengths = self.positions, self.sights.lengths

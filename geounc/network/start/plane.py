@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from itertools import combinations
 
 from geounc.network.start import seeds
+from geounc.network.start.bending import bend_onto
 from geounc.network.start.consensus import AGREEMENT
 from geounc.network.start.fitting import Transform, common_points, fit_on_points, hinged
 from geounc.network.start.frame import Frame
@@ -239,9 +240,10 @@ def _fits(frame: Frame, base: Frame) -> list[Transform]:
 
 
 def _absorb(growth: Growth, frame: Frame, transform: Transform, run: bool = True) -> None:
-    for point, position in frame.positions.items():
+    places = {point: transform(position) for point, position in frame.positions.items()}
+    for point, position in bend_onto(places, growth.frame).items():
         if point not in growth.frame.positions:
-            growth.place(point, transform(position))
+            growth.place(point, position)
     if run:
         growth.run()
 

@@ -15,6 +15,8 @@ SIX_NEIGHBOURS = [(0, 1), (1, 1), (1, 0), (0, -1), (-1, -1), (-1, 0)]
 class Survey:
     """Observes true points with 1″ and 2 mm of noise. ``off`` adds a blunder."""
 
+    angular_noise = 5e-6
+
     def __init__(self, truth, known=(), seed=1):
         self.truth = {name: (*place, 0.0)[:3] for name, place in truth.items()}
         self.random = random.Random(seed)
@@ -33,7 +35,7 @@ class Survey:
         return math.atan2(*self.line(station, target)[:2])
 
     def observe(self, kind, station, target, value, **more):
-        sigma = 5e-6 if kind.is_angular else 0.002
+        sigma = self.angular_noise if kind.is_angular else 0.002
         value += self.random.gauss(0, sigma)
         self.builder.observe(kind, station, target, value, sigma, **more)
 

@@ -91,3 +91,15 @@ def test_the_benchmark_networks(shared, flags):
     assert bare.points.names == solution.tables.points.names
     gaps = np.abs(find_start(bare) - solution.coordinates)[solution.adjusted]
     assert gaps.max() < 2
+
+
+@pytest.mark.parametrize(("every", "ends"), [(25, 2), (25, 1), (4, 2), (2, 2)])
+def test_lone_control_along_a_traverse_does_not_build_up_error(every, ends):
+    count = 100 * every + 1
+    truth = {str(n): (100.0 * n, 30 * math.sin(n)) for n in range(count)}
+    known = {*range(0, count, every), *range(ends), *range(count - ends, count)}
+    survey = Survey(truth, set(map(str, known)))
+    survey.angular_noise = 5e-5
+    for n in range(count):
+        survey.polar(str(n), [str(each) for each in (n - 1, n + 1) if 0 <= each < count])
+    assert survey.error() < 5  # a twentieth of a sight, from which a few iterations suffice

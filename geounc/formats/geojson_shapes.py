@@ -1,5 +1,6 @@
 """The geometries of a GeoJSON file (RFC 7946), built in bulk. Heights are dropped."""
 
+import gc
 import json
 from dataclasses import dataclass, field
 from itertools import chain
@@ -34,6 +35,16 @@ class GeoJsonReader:
 
     def read(self, text: str) -> tuple[list[Any], list[str]]:
         """The geometries, and the name of each."""
+        # A town is a million small lists, none in a cycle: collecting would double the time.
+        was_collecting = gc.isenabled()
+        gc.disable()
+        try:
+            return self._read(text)
+        finally:
+            if was_collecting:
+                gc.enable()
+
+    def _read(self, text: str) -> tuple[list[Any], list[str]]:
         document = self._decode(text)
         if isinstance(document, dict):
             self.crs = str(document.get("crs", ""))

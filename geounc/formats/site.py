@@ -102,7 +102,8 @@ def _check_frame(
     if np.abs(bounds).max() <= 180 and np.abs([low, high]).max(axis=0).min() <= 90:
         sizes = (bounds[:, 2:] - bounds[:, :2]).max(axis=1)
         size = np.median(sizes[sizes > 0]) if sizes.any() else (high - low).max()
-        if says_degrees or 0 < size < _TINY or gap > max(10 * span, 1000):
+        is_astray = gap > (span if size < 1 else max(10 * span, 1000))
+        if says_degrees or 0 < size < _TINY or is_astray:
             raise InputError(
                 f"{file}: its coordinates, near {low[0]:.4f}, {low[1]:.4f}, look like longitude "
                 "and latitude. Export it in the coordinate system of the points."

@@ -27,6 +27,8 @@ def plan_warnings(outcome: PlanOutcome) -> list[str]:
         sights = listed(f"{each.station}-{each.target}" for each in blocked)
         found.append(f"{sights}: blocked, so left out of the prediction.")
     found += map(for_a_plan, outcome.solution.warnings)
+    if outcome.verdict.stated and not outcome.verdict.checks:
+        found.append("The tolerances apply to no point or observation of this design.")
     if lost := list(outcome.undetermined):
         found.append(f"{listed(lost)}: not determined by this design.")
     if strict := [each.points for each in outcome.closures if each.may_exceed_tolerance]:

@@ -6,6 +6,7 @@ Each figure is that of the whole ``geounc ... --json`` process.
 """
 
 import json
+import os
 import sys
 import tempfile
 from pathlib import Path
@@ -113,5 +114,8 @@ def optimise(folder):
 if __name__ == "__main__":
     parts = {"site": site, "optimise": optimise}
     with tempfile.TemporaryDirectory() as scratch:
+        # An installed package has its bytecode, so compiling is no part of either time.
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+        os.environ["PYTHONPYCACHEPREFIX"] = str(Path(scratch, "bytecode"))
         for part in sys.argv[1:] or parts:
             parts[part](Path(scratch))

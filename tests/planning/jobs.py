@@ -70,6 +70,13 @@ def traverse(count, rng, *, closing=True, heights=False):
     return points, names
 
 
+def along(names, sets):
+    return [
+        (s, [back, ahead], sets)
+        for back, s, ahead in zip(names, names[1:], names[2:], strict=False)
+    ]
+
+
 def worst_major(document):
     return K95 * max(point["ellipse"]["major"] for point in document["points"].values())
 

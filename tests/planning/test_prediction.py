@@ -8,16 +8,9 @@ import pytest
 import geounc as gu
 from tests.planning import jobs
 from tests.planning.dense import MGON, MODEL, Dense
-from tests.planning.jobs import GON, K95, SIX
+from tests.planning.jobs import GON, K95, SIX, along
 
 NO_CENTRING = {"instrument_centring": None, "target_centring": None}
-
-
-def along(names, sets):
-    return [
-        (s, [back, ahead], sets)
-        for back, s, ahead in zip(names, names[1:], names[2:], strict=False)
-    ]
 
 
 def shaped(shape, heights):

@@ -169,7 +169,7 @@ class DesignReader:
                 )
             row = open_to[station].pop(0) if open_to.get(station) else len(setups)
             own = [name for each in setups[row : row + 1] for name in each.targets]
-            every = (*(name for name in own if name not in targets), *targets)
+            every = tuple(targets if set(own) <= set(targets) else dict.fromkeys(own + targets))
             sets = entry.sets or self.plan.sets
             setups[row : row + 1] = [PlannedSetup(station, every, sets, entry.measure)]
         return tuple(setups)

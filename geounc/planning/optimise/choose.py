@@ -13,6 +13,7 @@ from geounc.planning.optimise.problem import Assessment, Problem
 
 _SEARCHED_SETUPS = 80  # larger designs get the greedy result
 _SMALL = 10  # setups
+_TRIED_IN_FULL = 50_000  # designs
 _OPEN_SIGHTS = 5  # of one setup in a small search, which tries every selection of them
 
 
@@ -33,9 +34,14 @@ def quick_choice(problem: Problem) -> Chosen:
     # More work never worsens precision, so what this design misses is out of reach.
     if (most.precision_usage * problem.always).max(initial=0) > 1 + problem.slack:
         return Chosen(most, proven=True)
-    found = [strengthen(least, extras=True)]
-    if not found[0].passes:
-        found += [most, problem.assess(problem.uniform(problem.min_sets, extras=True))]
+    full = (
+        [most]
+        if most.passes
+        else [most, problem.assess(problem.uniform(problem.min_sets, extras=True))]
+    )
+    # Reliability that all the sights together miss is seldom met by most of them.
+    hopeful = full[-1].passes or problem.model.setup_count <= _SMALL
+    found = [strengthen(least, budget=math.inf if hopeful else 2 * least.pointings), *full]
     passing = next((each for each in found if each.passes), None)
     return Chosen(trim(passing) if passing else min(found, key=lambda a: a.usage), proven=False)
 
@@ -48,7 +54,10 @@ def refine(problem: Problem, start: Chosen, below: float = math.inf) -> Chosen:
     small, none = setups <= _SMALL, np.zeros_like(problem.is_extra)
     seeds = [problem.assess(problem.uniform(problem.min_sets, extras=False)), best]
     # Reliability gives no bounds, so such designs have to be tried one by one.
-    patience = (50_000 if problem.tolerance.on_reliability else 2000) if small else 60
+    patience = 2000 if small else 60
+    designs = (problem.max_sets - problem.min_sets + 1) ** setups
+    if problem.tolerance.on_reliability and designs <= _TRIED_IN_FULL:
+        patience = _TRIED_IN_FULL + 1
 
     def search(free: Mask, taken: Mask, evaluations: int) -> bool:
         nonlocal best

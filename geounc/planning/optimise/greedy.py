@@ -11,31 +11,34 @@ from geounc.planning.optimise.sights import Choice
 
 _SHORTLIST = 8
 _SETUPS_PER_MOVE = 16  # large designs take several moves at once
+_CAREFUL_STEPS = 60  # after these, a long way is taken in ever longer strides
 _PATIENCE = 6  # steps that may pass without progress
 
 Barred = tuple[int, int]  # a setup and a sight, as in ``Moves``
 
 
 def strengthen(
-    now: Assessment, *, extras: bool, barred: Barred | None = None, budget: float = np.inf
+    now: Assessment, *, barred: Barred | None = None, budget: float = np.inf
 ) -> Assessment:
     """Add work until the design passes, nothing helps, or it takes ``budget`` pointings."""
-    best, stalled = now, 0
+    best, stalled, steps = now, 0, 0
     while not now.passes and now.covariance and now.pointings < budget and stalled < _PATIENCE:
         forecast = Forecast(now)
         moves = forecast.moves(1)
-        allowed = extras | (moves.sight == NONE)
+        allowed = np.ones(len(moves.setup), dtype=bool)
         if barred:
             allowed &= (moves.setup != barred[0]) | (moves.sight != barred[1])
         if not allowed.any():
             break
-        now = _step_up(forecast, moves, np.flatnonzero(allowed).tolist())
+        steps += 1
+        stride = 1 + max(steps - _CAREFUL_STEPS, 0) // 4
+        now = _step_up(forecast, moves, np.flatnonzero(allowed).tolist(), stride)
         stalled = 0 if now.passes or now.shortfall < best.shortfall else stalled + 1
         best = best if stalled else now
     return best
 
 
-def _step_up(forecast: Forecast, moves: Moves, allowed: list[int]) -> Assessment:
+def _step_up(forecast: Forecast, moves: Moves, allowed: list[int], stride: int) -> Assessment:
     now, problem = forecast.now, forecast.now.problem
     total = np.zeros(moves.change.shape[1:])
 
@@ -48,21 +51,26 @@ def _step_up(forecast: Forecast, moves: Moves, allowed: list[int]) -> Assessment
     count = 1 + problem.model.setup_count // _SETUPS_PER_MOVE
     # Reliability and new neighbours are forecast only roughly, so the best few are tried.
     if count <= 4 and (now.precision_usage.max(initial=0) <= 1 or not problem.always.all()):
-        trials = [problem.assess(moves.apply(now.choice, [m])) for m in order[:_SHORTLIST]]
-        return min(trials, key=lambda t: (t.shortfall - now.shortfall) / _cost(now, t))
+        trials = {m: problem.assess(moves.apply(now.choice, [m])) for m in order[:_SHORTLIST]}
+        best = sorted(
+            trials, key=lambda m: (trials[m].shortfall - now.shortfall) / moves.pointings[m]
+        )
+        if stride == 1 or trials[best[0]].passes:
+            return trials[best[0]]
+        return problem.assess(moves.apply(now.choice, best[:stride]))
     # Extra sights overlap in what they buy, so a step takes at most a few.
     picked: list[int] = []
-    while order and len(picked) < count and (not picked or forecast.usage(total).max() > 1):
+    while (
+        order
+        and len(picked) < max(count, stride)
+        and (not picked or forecast.usage(total).max() > 1)
+    ):
         picked.append(order[0])
         total = total + moves.change[order[0]]
-        if moves.sight[order[0]] != NONE and count <= 4:
+        if moves.sight[order[0]] != NONE and count <= 4 and len(picked) >= stride:
             break
         order = ranked([m for m in order[: 20 * count] if moves.setup[m] != moves.setup[order[0]]])
     return problem.assess(moves.apply(now.choice, picked))
-
-
-def _cost(before: Assessment, after: Assessment) -> int:
-    return after.pointings - before.pointings
 
 
 def _savings(forecast: Forecast, moves: Moves) -> tuple[list[int], Floats]:
@@ -116,7 +124,7 @@ def exchange(best: Assessment, evaluations: int) -> Assessment:
                 return best
             barred = int(moves.setup[move]), int(moves.sight[move])
             trial = problem.assess(moves.apply(best.choice, [move]))
-            trial = strengthen(trial, extras=True, barred=barred, budget=best.pointings + 2)
+            trial = strengthen(trial, barred=barred, budget=best.pointings + 2)
             if trial.passes and _rank(trial := trim(trial)) < _rank(best):
                 best, improved = trial, True
                 break

@@ -160,9 +160,11 @@ class Assessment:
         weights = self.weights.diagonal(axis1=1, axis2=2)
         test_variance = weights - (response * self.weighted).sum(axis=2)
         redundancy = 1 - (response * design * model.is_parameter[columns][:, None]).sum(axis=2)
-        points = model.point[columns]
+        points, is_height = model.point[columns], model.is_height[columns][:, None]
+        # A direction's effect is told in plan, as it involves no height.
+        squares = response**2 * (~is_height | (design * is_height).any(axis=2, keepdims=True))
         moves = [
-            (response**2 * ((points == end[:, None]) & (points != NONE))[:, None]).sum(axis=2)
+            (squares * ((points == end[:, None]) & (points != NONE))[:, None]).sum(axis=2)
             for end in (model.station[sights], model.target[sights])
         ]
         checked = test_variance > _UNCHECKED * weights

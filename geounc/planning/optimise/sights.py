@@ -45,11 +45,10 @@ class SightModel:
         _, first, sight = np.unique(keys, return_index=True, return_inverse=True)
         self.setup, self.station = table.setup[first], table.station[first]
         self.target = table.target[first]
-        self.count = len(first)
         slot = np.select([table.kind == Kind.DIRECTION, table.kind == Kind.ZENITH], [0, 1], 2)
 
         def by_sight(values: Floats, absent: float) -> Floats:
-            spread = np.full((self.count, 3), absent)
+            spread = np.full((len(first), 3), absent)
             spread[sight, slot] = values
             return spread
 
@@ -81,18 +80,19 @@ class SightModel:
         owner, values = owner[~private], values[~private]
         place = np.arange(len(owner)) - np.searchsorted(owner, owner)
         self.size = len(kept) + 1
-        self.columns = np.full((self.count, place.max(initial=0) + 1), len(kept))
+        self.columns = np.full((len(self.setup), place.max(initial=0) + 1), len(kept))
         self.columns[owner, place] = np.searchsorted(kept, column[~private])
-        self.design = np.zeros((self.count, 3, self.columns.shape[1]))
+        self.design = np.zeros((len(self.setup), 3, self.columns.shape[1]))
         self.design[owner, :, place] = values
         return kept
 
     def _describe_unknowns(self, solution: Solution, kept: Indices, loose: bool) -> None:
         unknowns = solution.system.unknowns
-        self.coordinate_count = count = unknowns.coordinate_count
+        count = unknowns.coordinate_count
         self.column = np.where(unknowns.column == NONE, self.size - 1, unknowns.column)
         self.is_parameter = np.arange(self.size) < unknowns.parameter_count
         self.point = np.pad(unknowns.point, (0, self.size - count), constant_values=NONE)
+        self.is_height = np.pad(unknowns.axis == 2, (0, self.size - count))
         self.prior = np.where(self.is_parameter, _ORIENTATION_WEIGHT, 1.0)
         self.prior[:count] = _POSITION_WEIGHT if loose else 0.0
         groups = unknowns.groups()[kept]

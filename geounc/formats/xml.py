@@ -120,7 +120,7 @@ class Element:
         return default if child is None else child.text
 
 
-def read_tree(data: bytes, file: str) -> Element:
+def read_tree(data: bytes, file: str, warnings: list[str]) -> Element:
     """Read a whole document and return its root. Texts are stripped."""
     reader = XmlReader(file)
     document = Element("", {}, 0)
@@ -136,6 +136,7 @@ def read_tree(data: bytes, file: str) -> Element:
         element.text = "".join(pieces).strip()
 
     reader.parse(data, start, end, lambda piece: path[-1][1].append(piece))
+    warnings += reader.warnings
     return document.children[0]
 
 

@@ -78,14 +78,15 @@ def _read(data: bytes, file: str, options: ReadOptions) -> FieldBook:
     if data.startswith(_OLD_OFFICE):
         raise InputError(f"{file}: this is an xls or a protected workbook. Save it as plain xlsx.")
     root = root_name(data)
-    if root in _XML_FORMATS:
-        return _XML_FORMATS[root](file, options).read(read_tree(data, file))
     if root in ("gama-local", "gama-xml"):
         raise InputError(f"{file}: a gama-local file is a whole network. Give it to geounc adjust.")
-    if root not in (None, "STX"):
+    if root not in (None, "STX", *_XML_FORMATS):
         raise InputError(f"{file}: XML with the root {quoted(root)} is not JobXML or LandXML.")
     guesses: list[str] = []
-    book = _read_text(split_lines(decode(data, file, options.encoding, guesses)), file, options)
+    if root in _XML_FORMATS:
+        book = _XML_FORMATS[root](file, options).read(read_tree(data, file, guesses))
+    else:
+        book = _read_text(split_lines(decode(data, file, options.encoding, guesses)), file, options)
     if guesses and not review.is_ascii(book):
         book.warnings += guesses
     return book

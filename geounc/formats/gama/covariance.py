@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from geounc.formats.gama.values import Attributes, ContentError, number
+from geounc.formats.gama.values import NEARLY_ZERO, Attributes, ContentError, number
 from geounc.network.tables import Floats, Indices
 
 MAX_BLOCK = 5000
@@ -39,9 +39,10 @@ def split_band(
     rows, columns, entries = _entries(attributes, text, size)
     entries = entries * units[rows] * units[columns]
     variances = entries[rows == columns]
-    if (variances <= 0).any():
+    is_zero = variances < (NEARLY_ZERO * units) ** 2
+    if is_zero.any():
         raise ContentError(
-            f"<cov-mat> is not positive definite: variance {np.argmax(variances <= 0) + 1} is not "
+            f"<cov-mat> is not positive definite: variance {np.argmax(is_zero) + 1} is not "
             "above zero. To hold a coordinate, fix it."
         )
     sigmas = np.sqrt(variances)

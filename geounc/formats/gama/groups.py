@@ -179,7 +179,7 @@ class GroupReader:
         return self._point(attributes, "from")
 
     def _sigma(self, name: str, deviation: float | None, unit: float, line: int) -> float:
-        if deviation is None or deviation <= 0:
+        if deviation is None or deviation < values.NEARLY_ZERO:
             self._await_covariance(name, unit, line)
             return math.nan
         self._units.append(unit)

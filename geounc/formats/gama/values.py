@@ -13,6 +13,7 @@ MILLIMETRE = 1e-3
 GON = math.pi / 200
 CC = GON * 1e-4
 ARC_SECOND = math.pi / 648_000
+NEARLY_ZERO = 1e-12  # of a deviation's unit; the weights of smaller ones overflow
 
 _LARGEST = 1e30
 _DMS = re.compile(r"\s*([+-]?)(\d{1,9})-(\d{1,9})-(\d{1,9}(?:\.\d*)?|\.\d+)\s*", re.ASCII)

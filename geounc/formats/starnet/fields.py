@@ -167,7 +167,7 @@ def _sigma(state: State, word: str, quantity: Quantity) -> float | None:
     if word in _SYMBOLS:
         return _SYMBOLS[word]
     sigma = number(word, "the standard error")
-    if sigma <= 0:
+    if sigma < 1e-12:
         raise InputError(f"the standard error {quoted(word)} must be above zero. ! fixes a value.")
     if quantity in (Quantity.ANGLE, Quantity.BEARING):
         return sigma * ANGLE_UNITS["mgon" if state.in_gon else "arcsec"]

@@ -97,6 +97,13 @@ def test_a_guessed_code_page_is_reported_only_where_it_touches_a_name(read):
     assert (sightings(book)[1].target, book.warnings) == ("Věž", [])
 
 
+def test_a_guessed_code_page_is_reported_in_xml_too(read):
+    assert (
+        "Windows-1252"
+        in read(SAMPLES["LandXML"].replace('"P"', '"Süd"').encode("cp1252")).warnings[0]
+    )
+
+
 def test_a_point_list_must_hold_points(read):
     read(SAMPLES["CSV"])
     with pytest.raises(InputError, match="no points"):

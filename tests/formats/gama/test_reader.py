@@ -230,6 +230,7 @@ def within_obs(text):
         (within_obs('<distance to="B" val="0" stdev="1"/>'), "greater than zero"),
         (within_obs('<distance to="A" val="1" stdev="1"/>'), "same point"),
         (within_obs('<distance to="B" val="1" stdev="0"/>'), "distance-stdev"),
+        (within_obs('<distance to="B" val="1" stdev="1e-200"/>'), "above zero"),
         (within_obs('<angle bs="B" fs="C" val="1"/>'), "angle-stdev"),
         (within_obs('<direction to="B" val="1-30"/>'), "not an angle"),
         (within_obs('<z-angle to="B" val="-1"/>'), "between zero and a full turn"),

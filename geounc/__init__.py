@@ -26,7 +26,9 @@ _HOMES = {
     "uncertainty.matrices": "correlation covariance sensitivity",
     "uncertainty.montecarlo": "monte_carlo",
     "uncertainty.type_a": "from_summary mean_of simultaneous",
-    "uncertainty.type_b": "arcsine error_band from_certificate from_specification rectangular student triangular",
+    "uncertainty.type_b": (
+        "arcsine error_band from_certificate from_specification rectangular student triangular"
+    ),
     "workflow.adjust": "adjust",
     "workflow.adjustment": "Adjustment",
     "workflow.budget": "budget",

@@ -18,21 +18,22 @@ _APART_METRES, _APART_RATIO = 2.0, 0.01
 
 def separate_within(occupation: Occupation, names: NameMaker, notes: Notes) -> None:
     """Rename a target that cannot be the point which this setup already sighted by that name."""
-    met: dict[str, list[tuple[Pointing, int]]] = {}
-    resets = 0  # of the circle, as far as recurring targets show them
+    met: dict[str, list[tuple[Pointing, float]]] = {}
+    shift = 0.0  # of the circle, as far as recurring targets show it
     for pointing in occupation.pointings:
         name = pointing.target
         earlier = met.setdefault(name, [])
         # A code typed as the name can cover thousands of points, so only a few are compared.
         for number in dict.fromkeys([*range(len(earlier))[:1], *range(len(earlier))[-8:]]):
             other, then = earlier[number]
-            is_turned = then == resets and _is_turned(other, pointing)
+            turn = _turn(other, pointing)
+            is_turned = min(abs(turn), abs(wrap(turn - shift + then))) > 4 * GROSS_ANGLE
             # One reading that differs may be a slip or a reset circle; two mean another point.
             if is_turned + _other_differences(other, pointing) < 2:
                 pointing.target = other.target
-                resets += is_turned
+                shift = then + turn if is_turned else shift
                 if _level(pointing) or not _level(other):
-                    earlier[number] = (pointing, resets)
+                    earlier[number] = (pointing, shift)
                 break
         else:
             if earlier or name == occupation.station:
@@ -44,14 +45,14 @@ def separate_within(occupation: Occupation, names: NameMaker, notes: Notes) -> N
                 )
                 subject = f"{name} is now {pointing.target}"
                 notes.remark(occupation.file, pointing.line, subject, reason)
-            earlier.append((pointing, resets))
+            earlier.append((pointing, shift))
 
 
-def _is_turned(first: Pointing, second: Pointing) -> bool:
+def _turn(first: Pointing, second: Pointing) -> float:
     if first.hz is None or second.hz is None:
-        return False
+        return 0.0
     is_one_circle = (first.circle, first.set) == (second.circle, second.set)
-    return is_one_circle and abs(wrap(first.hz - second.hz)) > 4 * GROSS_ANGLE
+    return wrap(second.hz - first.hz) if is_one_circle else 0.0
 
 
 def _other_differences(first: Pointing, second: Pointing) -> int:

@@ -59,7 +59,8 @@ def gama(folder):
         options = ["--algorithm", "envelope", "--cov-band", "1", "--xml", folder / "out.xml"]
         (seconds, memory), theirs = ours(path), measure(["gama-local", path, *options])
         print(
-            f"{name}: {seconds:.2f} s, {memory:.0f} MB; Gama {theirs[0]:.1f} s, {theirs[1]:.0f} MB; "
+            f"{name}: {seconds:.2f} s, {memory:.0f} MB; "
+            f"Gama {theirs[0]:.1f} s, {theirs[1]:.0f} MB; "
             f"{theirs[0] / seconds:.1f} times faster in 1/{theirs[1] / memory:.1f} of the memory"
         )
 

@@ -130,7 +130,7 @@ def test_a_metre_too_much_is_shown_and_then_traced_to_its_leg(tmp_path):
         {"kind": "leg", "points": ["R", "S"], "size": pytest.approx(1, abs=0.02)}
     ]
     report = geounc("adjust", job).stdout
-    assert report.index("linear, angles") < report.index("leg R-S is")
+    assert report.index("misclosure") < report.index("R-S is")
 
 
 @pytest.mark.parametrize("size", [0.1, -10, 100])

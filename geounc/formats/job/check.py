@@ -3,6 +3,7 @@
 import math
 import re
 from difflib import get_close_matches
+from functools import cache
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin
 
@@ -41,7 +42,7 @@ class JobChecker:
         self._homes: dict[str, str] = {}
 
     def convert(self, document: dict[str, Any], structure: type[S]) -> S:
-        for top in msgspec.structs.fields(structure):
+        for top in _fields(structure):
             for section in filter(_is_struct, _choices(top.type)):
                 if list not in _origins(top.type):
                     self._homes |= dict.fromkeys(_keys(section), f"under [{top.name}]")
@@ -49,6 +50,8 @@ class JobChecker:
         return msgspec.convert(self._check(document, structure, ()), structure)
 
     def _check(self, value: Any, wanted: Any, key: KeyPath) -> Any:
+        if wanted is str and type(value) is str:  # most of a large job
+            return value
         for choice in _choices(wanted):
             inner = get_args(choice)
             if isinstance(value, dict) and _is_struct(choice):
@@ -62,12 +65,12 @@ class JobChecker:
         return self._leaf(value, wanted, key)
 
     def _table(self, table: dict[str, Any], structure: Any, key: KeyPath) -> dict[str, Any]:
-        types = {each.encode_name: each.type for each in msgspec.structs.fields(structure)}
+        types = {each.encode_name: each.type for each in _fields(structure)}
         for name in table:
             if name not in types:
                 advice = self._advice(name, list(types))
                 raise InputError(f'{self._place((*key, name))}: unknown key "{name}". {advice}')
-        for each in msgspec.structs.fields(structure):
+        for each in _fields(structure):
             if each.required and each.encode_name not in table:
                 raise self._error(key, f'the key "{each.encode_name}" is missing.')
         return {name: self._check(each, types[name], (*key, name)) for name, each in table.items()}
@@ -117,6 +120,11 @@ def _plain(value: object) -> str:
     return re.sub(r"[\s_-]", "", str(value)).casefold()
 
 
+@cache
+def _fields(structure: Any) -> tuple[msgspec.structs.FieldInfo, ...]:
+    return msgspec.structs.fields(structure)
+
+
 def _choices(wanted: Any) -> list[Any]:
     """The members of a union, without None."""
     if get_origin(wanted) is Annotated:
@@ -135,7 +143,7 @@ def _is_struct(wanted: Any) -> bool:
 
 
 def _keys(structure: Any) -> list[str]:
-    return [each.encode_name for each in msgspec.structs.fields(structure)]
+    return [each.encode_name for each in _fields(structure)]
 
 
 def _in_words(match: re.Match[str]) -> str:

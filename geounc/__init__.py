@@ -6,7 +6,7 @@ The names here, and those of ``geounc.models``, are the public interface.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-__version__ = "0.1.0"
+from geounc.version import __version__ as __version__
 
 # Each name is imported when it is first used, so that a command loads only what it needs.
 _HOMES = {

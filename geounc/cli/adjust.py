@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from geounc.cli import read_flags
 from geounc.cli.options import OutFlag, check_out, split_pair, write_out
 from geounc.cli.output import JsonFlag, emit, warn
 from geounc.cli.progress import progress
@@ -34,11 +35,21 @@ def adjust(
     ] = False,
     out: OutFlag = None,
     json_output: JsonFlag = False,
+    angle_unit: read_flags.AngleUnit = None,
+    length_unit: read_flags.LengthUnit = None,
+    foot: read_flags.Foot = None,
+    axis_order: read_flags.AxisOrder = None,
+    columns: read_flags.Columns = None,
+    decimal: read_flags.Decimal = None,
+    encoding: read_flags.Encoding = None,
+    station: read_flags.Station = None,
+    sheet: read_flags.Sheet = None,
 ) -> None:
     """Reduce, close and adjust what was measured.
 
     Example: geounc adjust day1.gsi control.csv --snoop --out report.html
     """
+    from geounc.formats.options import ReadOptions
     from geounc.network.adjustment import Options
     from geounc.report.adjustment_json import adjustment_json
     from geounc.workflow.adjust import adjust_survey
@@ -46,10 +57,13 @@ def adjust(
 
     check_out(out, files)
     pairs = [split_pair(each) for each in pair or ()]
+    reading = ReadOptions(
+        angle_unit, length_unit, foot, axis_order, columns, decimal, encoding, station, sheet
+    )
     survey = None
     try:
         with progress() as show:
-            survey = load_survey(files)
+            survey = load_survey(files, reading)
             options = Options(free, snoop, robust, reweight, show)
             outcome = adjust_survey(survey, options, budget or (), pairs)
     except NetworkError:

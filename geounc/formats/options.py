@@ -1,6 +1,7 @@
 """What a file may leave open, and only its owner can settle."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from typing import Any
 
 from geounc.errors import InputError
 
@@ -36,6 +37,10 @@ class ReadOptions:
             if value is not None and value not in choices:
                 listed = ", ".join(f'"{each}"' for each in choices)
                 raise InputError(f'{key} "{value}" is unknown. Use one of {listed}.')
+
+    @property
+    def stated(self) -> dict[str, Any]:
+        return {key: value for key, value in asdict(self).items() if value is not None}
 
     @property
     def stated_foot(self) -> str | None:

@@ -1,8 +1,8 @@
 """What a report that stands on its own adds: its warnings, and what it was made from."""
 
-from geounc import __version__
 from geounc.report.content import Content
 from geounc.report.document import Paragraph, Section
+from geounc.version import __version__
 
 
 def full_sections(content: Content, limit: int | None) -> list[Section]:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from geounc.errors import InputError
+from geounc.formats.options import ReadOptions
 from geounc.network.adjustment import Options, adjust_tables
 from geounc.network.solution import Solution
 from geounc.report.outcome import AdjustmentOutcome, PointBudget
@@ -24,6 +25,15 @@ def adjust(
     reweight: bool = False,
     budget: str | Sequence[str] = (),
     pairs: Sequence[tuple[str, str]] = (),
+    angle_unit: str | None = None,
+    length_unit: str | None = None,
+    foot: str | None = None,
+    axis_order: str | None = None,
+    columns: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    station: str | None = None,
+    sheet: str | None = None,
 ) -> Adjustment:
     """Adjust a job file, a gama-local or STAR*NET file, field files, or a :class:`Network`.
 
@@ -34,20 +44,27 @@ def adjust(
         reweight: scale each kind's weights until its residuals agree with them.
         budget: points whose budgets the reports and the JSON are to hold.
         pairs: pairs of points whose relative ellipses they are to hold, beside the neighbours'.
+
+    The others are those of :func:`read`, for files that come without a job.
     """
+    reading = ReadOptions(
+        angle_unit, length_unit, foot, axis_order, columns, decimal, encoding, station, sheet
+    )
     options = Options(free=free, snoop=snoop, robust=robust, reweight=reweight)
     names = [budget] if isinstance(budget, str) else budget
-    return Adjustment(adjust_survey(_survey(sources), options, names, pairs))
+    return Adjustment(adjust_survey(_survey(sources, reading), options, names, pairs))
 
 
-def _survey(sources: Sequence["str | os.PathLike[str] | Network"]) -> Survey:
+def _survey(sources: Sequence["str | os.PathLike[str] | Network"], reading: ReadOptions) -> Survey:
     paths = [Path(each) for each in sources if isinstance(each, str | os.PathLike)]
     if paths and len(paths) == len(sources):
-        return load_survey(paths)
+        return load_survey(paths, reading)
     from geounc.network.network import Network
 
     if len(sources) != 1 or not isinstance(sources[0], Network):
         raise InputError("adjust takes the paths of one or more files, or one Network.")
+    for key in reading.stated:
+        raise InputError(f"{key} is for reading files. A Network states its own units.")
     return Survey(sources[0]._tables())
 
 

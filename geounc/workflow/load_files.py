@@ -8,7 +8,8 @@ from pathlib import Path
 from geounc.errors import InputError
 from geounc.formats.gama.reader import is_gama, read_gama
 from geounc.formats.job.load import load_job
-from geounc.formats.job.schema import FileEntry, Job, JobKeys
+from geounc.formats.job.schema import FileEntry, FileOptions, Job, JobKeys
+from geounc.formats.options import ReadOptions
 from geounc.formats.source import decode, read_bytes
 from geounc.workflow.job_inputs import existing
 from geounc.workflow.survey import Survey
@@ -21,16 +22,18 @@ _FOR_GAMA = {
 }
 
 
-def load_files(paths: Sequence[Path]) -> Survey:
+def load_files(paths: Sequence[Path], reading: ReadOptions) -> Survey:
     jobs = [path for path in paths if file_format(path) == "job"]
     if not jobs:
         files: list[str | FileEntry] = [str(path) for path in paths]
-        return replace(_load(Job(path=Path(), observations=files)), job=None)
+        return replace(_load(Job(path=Path(), observations=files, **reading.stated)), job=None)
     if len(paths) > 1:
         raise InputError(
             f"{jobs[0]} is a job file, so give it alone. List the other files in it, under "
             "observations or points."
         )
+    for key in reading.stated:
+        raise InputError(f"{jobs[0]} is a job file, so state {key} in it and not as an option.")
     survey = _load(load_job(jobs[0]))
     return replace(survey, inputs=[jobs[0], *survey.inputs])
 
@@ -89,10 +92,11 @@ def _load_gama(job: Job, path: Path, *, is_alone: bool) -> Survey:
     if not is_alone:
         raise InputError(f"{path}: a gama-local file is a whole network, so give it alone.")
     for key in JobKeys.__struct_fields__:
-        if (key,) in job.lines and key not in _FOR_GAMA:
+        is_option = key in FileOptions.__struct_fields__ and getattr(job, key) is not None
+        if (is_option or (key,) in job.lines) and key not in _FOR_GAMA:
             raise InputError(
-                f"{job.where(key)}: {key} cannot apply, since {path.name} is a gama-local file "
-                "with its own points and weights. Remove it."
+                f"{job.where(key) if job.lines else path}: {key} cannot apply, since {path.name} "
+                "is a gama-local file with its own points and weights. Remove it."
             )
     tables = read_gama(read_bytes(path), str(path))
     presentation, settings = job.presentation(tables.presentation), job.settings(tables.settings)

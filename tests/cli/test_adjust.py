@@ -2,6 +2,7 @@ import shutil
 
 import pytest
 
+import geounc as gu
 from tests.support import ROOT, geounc
 
 
@@ -67,3 +68,25 @@ def test_a_tolerance_that_is_not_met_exits_1_and_still_reports(folder):
     run = geounc("adjust", "job.toml", "--json", "--out", "report.txt")
     assert (run.status, run.json["meets_tolerance"]) == (1, False)
     assert "FAILED" in (folder / "report.txt").read_text(encoding="utf-8")
+
+
+def test_reading_options_stand_in_for_a_job(folder):
+    (folder / "bare.toml").write_text(
+        'angle_unit = "gon"\nobservations = "book.csv"\npoints = "points.csv"\n'
+    )
+    (folder / "control.txt").write_text(
+        "A,2000.000,1000.000,102.400\nB,2143.785,1186.412,105.210\n"
+        "C,2274.129,1902.336,104.655\nD,2441.572,2088.951,111.300\n"
+    )
+    expected = geounc("adjust", "bare.toml", "--json").json["points"]
+    flags = ["--angle-unit", "gon", "--columns", "PNEZ"]
+    assert geounc("adjust", "book.csv", "control.txt", *flags, "--json").json["points"] == expected
+    assert gu.adjust("book.csv", "points.csv", angle_unit="gon").to_dict()["points"] == expected
+
+
+def test_reading_options_that_cannot_apply_are_refused(folder):
+    assert "state angle_unit in it" in refusal("job.toml", "--angle-unit", "deg")
+    geounc("adjust", "job.toml", "--out", "network.gkf")
+    assert "sheet cannot apply" in refusal("network.gkf", "--sheet", "one")
+    with pytest.raises(gu.InputError, match="foot is for reading files"):
+        gu.adjust(gu.Network(), foot="ft")

@@ -80,7 +80,7 @@ def _read(data: bytes, file: str, options: ReadOptions) -> FieldBook:
     root = root_name(data)
     if root in ("gama-local", "gama-xml"):
         raise InputError(f"{file}: a gama-local file is a whole network. Give it to geounc adjust.")
-    if root not in (None, "STX", *_XML_FORMATS):
+    if root is not None and root not in ("STX", *_XML_FORMATS):
         raise InputError(f"{file}: XML with the root {quoted(root)} is not JobXML or LandXML.")
     guesses: list[str] = []
     if root in _XML_FORMATS:

@@ -8,6 +8,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from geounc.uncertainty.graph import (
+    Combination,
     Entries,
     Floats,
     Node,
@@ -24,6 +25,7 @@ from geounc.uncertainty.jacobian import Columns, Gradient, gradient, outer, spar
 
 _MAX_HUB_ELEMENTS = 2000
 _LARGE = 2.0**400
+_UNFOLDED = 3
 _last_expanded: "WeakKeyDictionary[Node, tuple[float, set[Node]]]" = WeakKeyDictionary()
 
 
@@ -60,6 +62,14 @@ def total_variance(derivatives: Gradient) -> float:
 def _of_scalar(terms: Terms) -> float:
     """One intermediate that feeds many results in turn is expanded only for the first."""
     inner = [node for node in terms if node.depth]
+    # A result may have folded the intermediate into a node of its own, so look beneath that.
+    for _ in range(_UNFOLDED):
+        if len(inner) != 1 or inner[0] in _last_expanded or type(inner[0]) is not Combination:
+            break
+        terms = dict(terms)
+        for node, each in scaled(inner[0].terms, terms.pop(inner[0])).items():
+            terms[node] = terms.get(node, 0.0) + each
+        inner = [node for node in terms if node.depth]
     if len(inner) != 1:
         return total_variance(gradient(terms))
     (hub,) = inner

@@ -1,5 +1,6 @@
 """The ``geounc`` command."""
 
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -66,4 +67,8 @@ def run(arguments: Sequence[str]) -> int:
 def main() -> None:
     # The solver works on one thread, so a pool of them would only slow the start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    sys.exit(run(sys.argv[1:]))
+    # Imports and readers make many lasting objects and few cycles, so collecting seldom pays.
+    gc.set_threshold(200_000)
+    status = run(sys.argv[1:])
+    gc.freeze()  # spares the collection at exit
+    sys.exit(status)

@@ -17,28 +17,38 @@ from tests.benchmarks import shapes
 from tests.support import SHARED
 
 
-def measure(command, repeats=1):
+def measure(arguments, repeats=1):
     """The least wall time in seconds, and the peak memory in MB."""
     times = []
     for _ in range(repeats):
         start = time.perf_counter()
-        process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        process = subprocess.Popen(arguments, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
         _, status, usage = os.wait4(process.pid, 0)
         times.append(time.perf_counter() - start)
         if status:
-            sys.exit(f"failed: {command}")
+            sys.exit(f"failed: {arguments}")
     return min(times), usage.ru_maxrss / 1024
 
 
+def least_in_turn(first, second, repeats):
+    """Alternated, so that both meet the same load."""
+    times = [(measure(first)[0], measure(second)[0]) for _ in range(repeats)]
+    return map(min, zip(*times, strict=True))
+
+
+def command(*arguments):
+    return [sys.executable, "-m", "geounc", *map(str, arguments), "--json"]
+
+
 def ours(path, repeats=3):
-    return measure([sys.executable, "-m", "geounc", "adjust", path, "--json"], repeats)
+    return measure(command("adjust", path), repeats)
 
 
-def generated(folder, *command):
+def generated(folder, *arguments):
     """Made by another process, as a child would be charged with this one's memory."""
     path = folder / "network.gkf"
     with path.open("wb") as file:
-        subprocess.run([sys.executable, *map(str, command)], stdout=file, check=True)
+        subprocess.run([sys.executable, *map(str, arguments)], stdout=file, check=True)
     return path
 
 
@@ -66,8 +76,11 @@ def gama(folder):
 
 
 def start(folder):
-    imports, _ = measure([sys.executable, "-c", "import numpy, scipy.sparse, scipy.linalg"], 9)
-    seconds, _ = ours(grid(folder, 100), 9)
+    imports, seconds = least_in_turn(
+        [sys.executable, "-c", "import numpy, scipy.sparse, scipy.linalg"],
+        command("adjust", grid(folder, 100)),
+        15,
+    )
     print(
         f"100 points: {seconds:.2f} s, {seconds / imports:.2f} times the imports ({imports:.2f} s)"
     )
@@ -89,8 +102,14 @@ def growth(folder):
         )
 
 
-if __name__ == "__main__":
-    parts = {"gama": gama, "start": start, "growth": growth}
+def run(parts):
     with tempfile.TemporaryDirectory() as scratch:
+        # An installed package has its bytecode, so compiling is no part of any time.
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+        os.environ["PYTHONPYCACHEPREFIX"] = str(Path(scratch, "bytecode"))
         for part in sys.argv[1:] or parts:
             parts[part](Path(scratch))
+
+
+if __name__ == "__main__":
+    run({"gama": gama, "start": start, "growth": growth})

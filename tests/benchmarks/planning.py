@@ -6,22 +6,14 @@ Each figure is that of the whole ``geounc ... --json`` process.
 """
 
 import json
-import os
-import sys
-import tempfile
-from pathlib import Path
 
 import numpy as np
 
-from tests.benchmarks.adjustment import measure
+from tests.benchmarks.adjustment import command, least_in_turn, run
 from tests.planning import jobs
 from tests.support import geounc
 
 STREET = 100.0  # metres between the crossings of the simulated town
-
-
-def command(*arguments):
-    return [sys.executable, "-m", "geounc", *map(str, arguments), "--json"]
 
 
 def town(columns, rows, rng):
@@ -56,12 +48,6 @@ def buildings(columns, rows, count, rng):
         for number, corner in enumerate(corners)
     ]
     return json.dumps({"type": "FeatureCollection", "features": features})
-
-
-def least_in_turn(first, second, repeats):
-    """Alternated, so that both meet the same load."""
-    times = [(measure(first)[0], measure(second)[0]) for _ in range(repeats)]
-    return np.min(times, axis=0)
 
 
 def site(folder):
@@ -112,10 +98,4 @@ def optimise(folder):
 
 
 if __name__ == "__main__":
-    parts = {"site": site, "optimise": optimise}
-    with tempfile.TemporaryDirectory() as scratch:
-        # An installed package has its bytecode, so compiling is no part of either time.
-        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
-        os.environ["PYTHONPYCACHEPREFIX"] = str(Path(scratch, "bytecode"))
-        for part in sys.argv[1:] or parts:
-            parts[part](Path(scratch))
+    run({"site": site, "optimise": optimise})

@@ -60,7 +60,7 @@ def _inverse_fronts(factor: Cholesky) -> Iterator[tuple[int, Front, Floats, Floa
         front = fronts[number]
         core, transfer = _core_and_transfer(factor, number)
         outer = inherited.pop(number, np.empty((0, 0)))
-        side = -outer @ transfer
+        side = outer @ -transfer
         inverse = _join(core - transfer.T @ side, side, outer)
         _hand_down(factor, front, inverse, inherited)
         waiting += front.children

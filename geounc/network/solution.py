@@ -45,6 +45,7 @@ class Solution:
     iterations: int
     dof: int
     defect: int
+    internal_defect: int  # the part of it that is movement within the network
     sum_of_squares: float
     sigma0: float | None
     scaled_by: Scaling
@@ -153,6 +154,7 @@ def assemble(
         iterations=fit.iterations,
         dof=fit.dof,
         defect=len(fit.defect.held),
+        internal_defect=fit.defect.internal,
         sum_of_squares=fit.sum_of_squares,
         sigma0=sigma0,
         scaled_by=scaled_by,

@@ -67,8 +67,11 @@ def judge(tolerance: Tolerance, solution: Solution, sought: Iterable[str]) -> Ve
     """Any of the ``sought`` points that is not determined fails, whatever the tolerance."""
     if not tolerance.is_stated:
         return Verdict([], stated=False)
+    loose = undetermined(solution, sought) + ["the network's shape"] * bool(
+        solution.internal_defect
+    )
     checks = [
-        *(Check("determined", name, math.inf, 0.0) for name in undetermined(solution, sought)),
+        *(Check("determined", name, math.inf, 0.0) for name in loose),
         *precision_checks(list_requirements(tolerance, solution), solution),
         *_reliability(tolerance, solution),
     ]

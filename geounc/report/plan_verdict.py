@@ -8,7 +8,7 @@ from geounc.planning.verdict import judged_rows
 from geounc.report.document import Facts, Paragraph, Section
 from geounc.report.numbers import Style
 from geounc.report.review import describe_check, percent
-from geounc.report.verdict import worst_point
+from geounc.report.verdict import FIND_THE_LOOSE, NOT_RIGID, worst_point
 
 _AVERAGED = ("direction", "zenith")
 _REMEDIES = {
@@ -49,6 +49,8 @@ def counted(number: int, thing: str) -> str:
 
 def _headline(outcome: PlanOutcome) -> Paragraph:
     met, found = outcome.verdict.met, outcome.optimisation
+    if outcome.solution.internal_defect:
+        return NOT_RIGID
     if met is None and outcome.undetermined:
         return Paragraph("INCOMPLETE: the design does not determine every point.", "bad")
     if met is None:
@@ -99,6 +101,8 @@ def _field_time(outcome: PlanOutcome) -> str:
 
 
 def _next_step(outcome: PlanOutcome) -> str:
+    if outcome.solution.internal_defect:
+        return FIND_THE_LOOSE
     verdict, found = outcome.verdict, outcome.optimisation
     if outcome.undetermined:
         lost, cut = listed(outcome.undetermined, 3), {each.target for each in outcome.blocked}

@@ -12,6 +12,13 @@ from geounc.report.observations import most_suspect_first
 from geounc.report.outcome import AdjustmentOutcome
 from geounc.report.points import worst_first
 
+NOT_RIGID = Paragraph(
+    "NOT RIGID: parts of this free network can move against each other, which its uncertainties "
+    "leave out.",
+    "bad",
+)
+FIND_THE_LOOSE = "Fix two points to see which others can move, and add sights that tie them."
+
 
 def verdict_section(outcome: AdjustmentOutcome) -> Section:
     solution = outcome.solution
@@ -40,6 +47,8 @@ def _headline(outcome: AdjustmentOutcome) -> Paragraph:
     solution, test = outcome.solution, outcome.solution.global_test
     if not solution.converged:
         return Paragraph("NOT CONVERGED. Do not use these results.", "bad")
+    if solution.internal_defect:
+        return NOT_RIGID
     if outcome.meets_tolerance is False:
         return Paragraph("FAILED: a tolerance of the job is not met.", "bad")
     if test is None or solution.sigma0 is None:
@@ -133,6 +142,8 @@ def _next_step(outcome: AdjustmentOutcome) -> str:
     solution, test = outcome.solution, outcome.solution.global_test
     if not solution.converged:
         return "Check point names and starting coordinates, or run with --snoop."
+    if solution.internal_defect:
+        return FIND_THE_LOOSE
     if outcome.hints:
         return outcome.hints[0]
     if test is None or solution.sigma0 is None:

@@ -217,3 +217,28 @@ def test_bad_input_is_explained(tmp_path, monkeypatch, tables, flags, message):
     run = geounc("plan", jobs.write(tmp_path, **tables), *flags)
     assert (run.status, run.stdout) == (2, "")
     assert message in run.stderr
+
+
+def test_a_free_design_with_a_hinge_meets_no_tolerance(tmp_path):
+    """Two triangles share B, where no angle joins them."""
+    places = {"A": (0, 0), "P": (0, 90), "B": (100, 50), "Q": (200, 0), "R": (200, 110)}
+    points = {name: (*place, "datum") for name, place in places.items()}
+    setups = [
+        ("A", ["P", "B"], 1),
+        ("P", ["A", "B"], 1),
+        ("Q", ["R", "B"], 1),
+        ("R", ["Q", "B"], 1),
+    ]
+    job = jobs.write(tmp_path, points, setups, tolerance={"point": "50 mm"})
+    run = geounc("plan", job, "--book", tmp_path / "book.csv")
+    assert run.status == 1
+    assert "NOT RIGID" in run.stdout
+    assert gu.plan(job, optimise=True).meets_tolerance
+
+    jobs.fill_book(tmp_path / "book.csv", points, np.random.default_rng(1))
+    top = {"observations": ["book.csv"]}
+    run = geounc(
+        "adjust", jobs.write(tmp_path, points, None, top=top, tolerance={"point": "50 mm"})
+    )
+    assert run.status == 1
+    assert "NOT RIGID" in run.stdout

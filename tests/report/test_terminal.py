@@ -2,6 +2,7 @@ import io
 
 import pytest
 
+import geounc as gu
 from geounc.cli.main import COMMANDS
 from geounc.report.document import Bars, Paragraph, Section, Table
 from geounc.report.terminal import print_sections
@@ -78,3 +79,22 @@ def test_long_names_wrap_and_numbers_never_do():
     assert "-1234567.8901  7654321.0987" in stream.getvalue()
     assert stream.getvalue().count("long") == 30
     assert max(map(len, stream.getvalue().splitlines())) <= 80
+
+
+@pytest.mark.parametrize(
+    ("scaled_by", "statement"),
+    [("apriori", "2.448 × the standard ellipse. Scaled a priori"), ("aposteriori", "4.371 ×")],
+)
+def test_ellipses_state_their_scaling_and_factor(scaled_by, statement):
+    """A connecting traverse has a redundancy of 3, and √(2 F(2, 3; 0.95)) = √(2 · 9.552)."""
+    network = gu.Network(angle_unit="deg", scaled_by=scaled_by)
+    for name, east in zip("ABCD", (0, 100, 300, 400), strict=True):
+        network.point(name, east, 0, role="fixed")
+    for back, station, ahead in ("AB1", "B1C", "1CD"):
+        network.angle(station, back, ahead, 180.001, "3 arcsec")
+    for ends in ("B1", "1C"):
+        network.distance(*ends, 100.002, "2 mm")
+    result = gu.adjust(network)
+    assert (result.dof, result.to_dict()["scaled_by"]) == (3, scaled_by)
+    assert statement in " ".join(str(result).split())
+    assert ("a posteriori" in str(result)) == (scaled_by == "aposteriori")

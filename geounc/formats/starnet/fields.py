@@ -148,6 +148,10 @@ def looks_spatial(record: Record) -> bool:
 
 
 def _angle(state: State, word: str) -> float:
+    if state.in_gon and _DMS.fullmatch(word):
+        raise InputError(
+            f"the angle {quoted(word)} is in D-M-S, but gon is stated. Add .UNITS DMS before it."
+        )
     if state.in_gon:
         return values.angle(word, "gon", "the angle") or 0.0
     if _PACKED.fullmatch(word) and state.states_angles:

@@ -247,3 +247,9 @@ def test_read_shows_the_lines_as_typed():
         (2000, "fixed-plane"),
     ]
     assert readings.levellings[0].height_difference == 9.8
+
+
+def test_dms_where_gon_is_stated_names_the_cause(tmp_path):
+    (tmp_path / "day.dat").write_text(SPATIAL)
+    with pytest.raises(InputError, match=r"day.dat:7: .* is in D-M-S, but gon is stated"):
+        gu.adjust(tmp_path / "day.dat", angle_unit="gon")

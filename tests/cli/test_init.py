@@ -45,6 +45,15 @@ def test_a_blank_job_serves_the_usual_file_names():
     assert adjusted("job.toml")["dof"] == 18
 
 
+def test_a_blank_job_can_plan():
+    geounc("init")
+    switch_on("plan|traverse|sets")
+    with Path("points.csv").open("a") as points:
+        points.write("1,1400,2100,,\n2,1650,2250,,\n")
+    setups = geounc("plan", "job.toml", "--json").json["setups"]
+    assert [(each["station"], each["sets"]) for each in setups] == [(n, 2) for n in "B12C"]
+
+
 def test_every_commented_line_is_a_valid_key():
     geounc("init")
     switch_on(r"(?!crs)\w+")

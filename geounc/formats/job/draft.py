@@ -37,6 +37,11 @@ _WEATHER: list[tuple[str, Value, str]] = [
     ("pressure", "1013 hPa +- 5 hPa", ""),
     ("refraction", "0.13 +- 0.5", "the coefficient k"),
 ]
+_PLAN: list[tuple[str, Value, str]] = [
+    ("traverse", ["A", "B", "1", "2", "C", "D"], "a setup at each inner point"),
+    ("sets", 2, ""),
+    ("obstacles", "site.geojson", ""),
+]
 _TOLERANCE: list[tuple[str, Value, str]] = [
     ("point", "10 mm", "semi-major axis of the 95 % ellipse"),
     ("angular_closure", "3 mgon", "times the root of the number of angles"),
@@ -73,6 +78,8 @@ def write_draft(draft: Draft) -> str:
         lines += _instrument(draft)
         lines += ["", "# The uncertainty of the air. Distances are taken as already corrected."]
         lines += ["# [weather]", *(_line(*each, is_on=False) for each in _WEATHER)]
+        lines += ["", "# For geounc plan. The point list then needs rough positions of new points."]
+        lines += ["# [plan]", *(_line(*each, is_on=False) for each in _PLAN)]
     lines += ["", "# Limits of your own. If one is not met, the exit status is 1.", "# [tolerance]"]
     limits = _TOLERANCE[:1] if draft.is_whole_network else _TOLERANCE
     return "\n".join([*lines, *(_line(*each, is_on=False) for each in limits), ""])

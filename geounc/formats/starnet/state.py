@@ -243,5 +243,11 @@ def _instruments(
     if options.accuracy is not None:
         default = Instrument(options.accuracy, per_turn=default.per_turn)
     for name, accuracy in options.instruments.items():
-        library[name.upper()] = Instrument(replace(accuracy, name=accuracy.name or name))
+        named = replace(accuracy, name=accuracy.name or name)
+        # L lines often follow a total station's .INST, and are then meant for the default level.
+        if accuracy.levelling or default.is_assumed:
+            library[name.upper()] = Instrument(named)
+        else:
+            named = replace(named, levelling=default.accuracy.levelling)
+            library[name.upper()] = Instrument(named, per_turn=default.per_turn)
     return default, library

@@ -253,3 +253,9 @@ def test_dms_where_gon_is_stated_names_the_cause(tmp_path):
     (tmp_path / "day.dat").write_text(SPATIAL)
     with pytest.raises(InputError, match=r"day.dat:7: .* is in D-M-S, but gon is stated"):
         gu.adjust(tmp_path / "day.dat", angle_unit="gon")
+
+
+def test_a_named_total_station_leaves_levelling_to_the_default_instrument():
+    level = Accuracy(levelling=0.0015)
+    tables = tables_of(".INST S9\nL A-B 1.2 4000\n", accuracy=level, instruments={"S9": INSTRUMENT})
+    assert tables.observations.sigma == approx([0.003])

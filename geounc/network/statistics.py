@@ -13,7 +13,7 @@ from geounc.linalg.arrays import Sparse, product_on_own_pattern, row_of_entries,
 from geounc.network.equations import LENGTHS, difference, evaluate
 from geounc.network.iteration import Fit
 from geounc.network.system import SOURCES
-from geounc.network.tables import Floats
+from geounc.network.tables import NONE, Floats
 
 SIGNIFICANCE = 0.001
 POWER = 0.8
@@ -75,11 +75,17 @@ class Reliability:
             each[system.exact] = 0
         shared = system.design.multiply(system.design) @ (~is_parameter).astype(float)
         self.total_variance = system.variance + shared
-        # Rounding leaves a few ulps of the row's weight, however large its shared errors are.
-        self.floor = np.maximum(
-            _UNCHECKED / np.maximum(self.total_variance, 1e-300), 1e-11 * weights
-        )
-        self.test_variance[self.test_variance < self.floor] = np.nan
+        rounding = self._rounding(weights) * weights
+        self.floor = np.maximum(_UNCHECKED / np.maximum(self.total_variance, 1e-300), rounding)
+        self.test_variance[(self.test_variance < self.floor) | (fit.dof == 0)] = np.nan
+
+    def _rounding(self, weights: Floats) -> Floats:
+        """Its share of each weight. It grows where shared errors dwarf a setup's own ones."""
+        setup, dwarfing = self.fit.system.model.table.setup, self.total_variance * weights
+        worst = np.zeros(setup.max(initial=NONE) + 2)
+        np.maximum.at(worst, setup, dwarfing[: len(setup)])
+        dwarfing[: len(setup)] = np.where(setup == NONE, dwarfing[: len(setup)], worst[setup])
+        return np.asarray(np.maximum(1e-11, 2e-15 * dwarfing))
 
     def statistics(self, sigma0: float | None) -> Statistics:
         fit, system = self.fit, self.fit.system

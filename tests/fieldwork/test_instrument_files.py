@@ -4,6 +4,7 @@ import math
 
 import pytest
 
+import geounc as gu
 from geounc.units.angles import format_dms
 from tests.fieldwork.simulation import adjusted, assert_true_points, refused, warning
 
@@ -74,3 +75,14 @@ def test_the_two_feet_differ_by_metres_on_a_state_plane(tmp_path):
     international, survey = station(0), station(2)
     gaps = [survey[key] - international[key] for key in ("north", "east")]
     assert gaps == pytest.approx([1.22, 3.66], abs=0.005)
+
+
+@pytest.mark.parametrize("check", ["", "S,B,180,90,30,1.5,1.5\nB,S,0,90,30.001,1.5,1.5\n"])
+def test_rounding_gives_a_very_short_side_shot_no_test(tmp_path, check):
+    rows = "".join(f"S,P{n},{7 * n},88.4,{0.1 + n / 500},1.5,0\n" for n in range(40))
+    book = tmp_path / "book.csv"
+    book.write_text(f"station,target,hz,zenith,slope,hi,ht\nS,A,0,91,20,1.5,1.5\n{rows}{check}")
+    observations = gu.adjust(book, angle_unit="deg").observations
+    shots = [each for each in observations if each.target.startswith("P")]
+    assert len(shots) == 120
+    assert all(each.w is None and each.mdb is None for each in shots)

@@ -53,16 +53,16 @@ class Attempt:
             height_role=selection.roles[:, 2],
         )
         tables = replace(selection.tables, points=points)
-        found = find_start(tables, selection.used, warnings=selection.warnings)
+        found = find_start(tables, selection.used | selection.guiding, warnings=selection.warnings)
         return np.where(selection.adjusted & np.isfinite(found), found, selection.coordinates)
 
     def fit(self, limit: int) -> Fit:
         selection, names = self.selection, self.selection.tables.points.names
-        first_trouble: Undetermined | None = None
+        first_trouble = ""
         while True:
             selection.prune()
             if first_trouble and not selection.has_work():
-                raise NetworkError(first_trouble.explain(names))
+                raise NetworkError(first_trouble)
             self._check_remainder()
             model = Model(selection.tables, selection.used, selection.adjusted)
             datum = selection.roles == Role.DATUM
@@ -70,10 +70,16 @@ class Attempt:
             try:
                 return self.solver.iterate(self.solver.start(selection.coordinates), limit)
             except Undetermined as trouble:
+                explanation = " ".join([trouble.explain(names), *self._first_omission()])
                 if (trouble.moving.any(axis=1) == selection.adjusted.any(axis=1)).all():
-                    raise NetworkError(trouble.explain(names)) from None
-                first_trouble = first_trouble or trouble
+                    raise NetworkError(explanation) from None
+                first_trouble = first_trouble or explanation
                 selection.give_up(trouble.moving, f"it can {trouble.motion}; {trouble.fix}")
+
+    def _first_omission(self) -> list[str]:
+        """The earliest loss is often the cause of the later ones."""
+        first = islice(self.selection.left_out.items(), 1)
+        return [f"{self.selection.tables.locate(row)} is left out: {why}." for row, why in first]
 
     def _check_remainder(self) -> None:
         selection, tables = self.selection, self.selection.tables
@@ -85,9 +91,7 @@ class Attempt:
             return
         names = tables.points.names
         lost = [(p, why) for p, why in selection.undetermined.items() if UNOBSERVED not in why]
-        # The earliest losses are the causes of the later ones.
-        first_rows = islice(selection.left_out.items(), 1)
-        causes = [f"{tables.locate(row)} is left out: {why}." for row, why in first_rows]
+        causes = self._first_omission()
         causes += [f"{names[point]}: {why}." for point, why in lost[:2]]
         raise NetworkError(
             f"No point can be determined. {' '.join([*selection.warnings, *causes])} "

@@ -50,7 +50,12 @@ class Selection:
         self.roles[automatic] = np.where(needed, Role.NEW, Role.OUTSIDE)[automatic]
         if free:
             self._free_all(needed)
+        weighted = self.used
         self._leave_out_outsiders()
+        # A sight that lacks only heights still tells how far apart its ends are.
+        table, placed = tables.observations, self.roles[:, 0] != Role.OUTSIDE
+        self.guiding = weighted & ~self.used & table.of_kind(Kind.SLOPE, Kind.ZENITH)
+        self.guiding &= placed[table.station] & placed[table.target]
         self._check_fixed()
 
     @property

@@ -62,7 +62,10 @@ def _headline(outcome: AdjustmentOutcome) -> Paragraph:
     if not test.passed:
         return Paragraph("BETTER THAN STATED: the residuals are unexpectedly small.", "plain")
     also = ", and the tolerances are met" if outcome.meets_tolerance else ""
-    return Paragraph(f"PASSED: the observations agree with their stated accuracies{also}.", "good")
+    passed = f"PASSED: the observations agree with their stated accuracies{also}."
+    if solution.undetermined:
+        return Paragraph(f"{passed} But not every point is determined.", "plain")
+    return Paragraph(passed, "good")
 
 
 def _global_test(solution: Solution) -> str:

@@ -161,3 +161,31 @@ def test_a_large_free_network_has_no_more_than_its_defect():
     directions = tables.observations.take(tables.observations.kind != Kind.DISTANCE)
     assert adjust_tables(tables, Options(free=True)).defect == 3
     assert adjust_tables(replace(tables, observations=directions), Options(free=True)).defect == 4
+
+
+def test_sights_that_lack_heights_still_give_starting_values():
+    """The directions determine all four new points, but none of them on its own."""
+    places = {"A": (0, 0), "B": (100, 0), "C": (160, 90), "D": (-40, 70), "E": (30, 150)}
+    places |= {"S": (20, 60), "T": (90, 80), "U": (60, 120)}
+    sights = {"S": "ADEU", "T": "BCEU", "A": "BE", "B": "AU"}
+    lines = [
+        f'<point id="{name}" y="{east}" x="{north}" fix="xy"/>'
+        if name in "ABCD"
+        else f'<point id="{name}" adj="xy"/>'
+        for name, (east, north) in places.items()
+    ]
+    for station, targets in sights.items():
+        lines.append(f'<obs from="{station}">')
+        for target in targets:
+            east, north = np.subtract(places[target], places[station])
+            direction = np.arctan2(east, north) * 200 / np.pi % 400
+            lines.append(f'<direction to="{target}" val="{direction:.7f}" stdev="10"/>')
+            lines.append(f'<s-distance to="{target}" val="{np.hypot(east, north):.4f}" stdev="2"/>')
+            lines.append(f'<z-angle to="{target}" val="100" stdev="10"/>')
+        lines.append("</obs>")
+    text = (
+        "<gama-local><network><points-observations>{}</points-observations></network></gama-local>"
+    )
+    solution = adjust_tables(read_gama(text.format("".join(lines)).encode(), "net.gkf"))
+    assert not solution.undetermined
+    assert solution.coordinates[:, :2] == pytest.approx(np.array([*places.values()]), abs=1e-4)

@@ -118,7 +118,7 @@ class Closer:
                 foresight = path.pop()
         return build_traverse(self.links, path, backsight, foresight)
 
-    def found(self, origins: Sequence[str] = ()) -> list[Traverse]:
+    def found(self, origins: Sequence[str] = (), most: int | None = None) -> list[Traverse]:
         """A loop with no control starts on the first of ``origins`` that it has."""
         ranks = {name: rank for rank, name in enumerate(origins)}
         links, known = self.links, self.links.known[:, 0]
@@ -135,8 +135,11 @@ class Closer:
         control = set(np.flatnonzero(known).tolist())
         routes = find_routes([leg for leg in legs if leg not in one_way], control, sorted(one_way))
         self.unchecked += routes.total - len(routes.paths)
-        traverses = []
+        traverses: list[Traverse] = []
         for path in routes.paths:
+            if len(traverses) == most:
+                self.unchecked += 1
+                continue
             try:
                 traverses.append(build_traverse(links, self._as_walked(path, ranks)))
             except InputError:  # angles are missing, so only the adjustment can check these legs

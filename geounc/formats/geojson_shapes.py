@@ -107,7 +107,9 @@ class GeoJsonReader:
 
     def _add(self, kind: str, coordinates: Any, name: str) -> None:
         parts = self._parts[kind]
-        runs = {"Point": [[coordinates]], "LineString": [coordinates]}.get(kind, coordinates)
+        runs = coordinates
+        if kind != "Polygon":
+            runs = [[coordinates]] if kind == "Point" else [coordinates]
         if not runs or not isinstance(runs, list):
             raise self._error(name, "has a polygon without rings.")
         for run in runs:

@@ -35,7 +35,8 @@ class Cholesky:
             dense[front.rows, front.columns] = values[front.stored]
             for child in front.children:
                 at = analysis.fronts[child].in_parent
-                flat[(at[:, None] * size + at).ravel()] += updates.pop(child).ravel(order="F")
+                places = (at[:, None] * size + at).ravel()
+                np.add.at(flat, places, updates.pop(child).ravel(order="F"))
             diagonal, weak = _factor_block(dense[:width, :width], springs[front.pivots], tolerance)
             held += [front.pivots.start + each for each in weak]
             lower = dense[width:, :width].copy(order="F")

@@ -7,6 +7,7 @@ Q₂₁ = −Q₂₂T and Q₁₁ = K − TᵀQ₂₁, where Q₂₂ is known fr
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+from scipy.linalg.blas import dtrmm
 from scipy.linalg.lapack import dtrtri
 
 from geounc.linalg.analysis import Front
@@ -36,7 +37,7 @@ def sandwich_diagonals(factor: Cholesky, fillings: Sequence[Sparse]) -> Floats:
         width = front.width
         d_core, d_transfer = changes.pop(number)
         d_outer = inherited.pop(number, np.empty((len(fillings), 0, 0)))
-        d_side = -d_outer @ transfer - inverse[width:, width:] @ d_transfer
+        d_side = d_outer @ -transfer - inverse[width:, width:] @ d_transfer
         d_inner = d_core - d_transfer.mT @ inverse[width:, :width] - transfer.T @ d_side
         diagonals[:, front.pivots] = -d_inner.diagonal(axis1=1, axis2=2)
         if front.children:
@@ -46,7 +47,8 @@ def sandwich_diagonals(factor: Cholesky, fillings: Sequence[Sparse]) -> Floats:
 
 def _core_and_transfer(factor: Cholesky, number: int) -> tuple[Floats, Floats]:
     root, _ = dtrtri(factor.diagonal_blocks[number], lower=1)
-    return root.T @ root, factor.lower_blocks[number] @ root
+    lower = factor.lower_blocks[number]
+    return root.T @ root, dtrmm(1.0, root, lower, side=1, lower=1) if len(lower) else lower
 
 
 def _inverse_fronts(factor: Cholesky) -> Iterator[tuple[int, Front, Floats, Floats]]:
@@ -101,7 +103,9 @@ def _differentiate_fronts(
         dense[:, front.columns, front.rows] = values[:, front.stored]
         for child in front.children:
             at = analysis.fronts[child].in_parent
-            dense[:, at[:, None], at] += updates.pop(child)
+            places = (at[:, None] * size + at).ravel()
+            for matrix, update in zip(dense, updates.pop(child), strict=True):
+                np.add.at(matrix.ravel(), places, update.ravel())
         core, transfer = _core_and_transfer(factor, number)
         inner, side = dense[:, :width, :width], dense[:, width:, :width]
         reduced = side - transfer @ inner

@@ -58,10 +58,8 @@ def expected_closures(
     """
     closer = Closer(perfectly_observed(solution), limits, {})
     named = [t for names in design.closing or design.traverses if (t := _closing(closer, names))]
-    every = named or closer.found()
-    traverses = named or every[:_MOST_FOUND]
-    closures = [_expected(each) for each in closer.close(traverses)]
-    return closures, len(every) - len(traverses) + closer.unchecked
+    closures = [_expected(each) for each in closer.close(named or closer.found(most=_MOST_FOUND))]
+    return closures, closer.unchecked
 
 
 def _closing(closer: Closer, names: tuple[str, ...]) -> Traverse | None:

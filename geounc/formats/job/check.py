@@ -125,6 +125,7 @@ def _fields(structure: Any) -> tuple[msgspec.structs.FieldInfo, ...]:
     return msgspec.structs.fields(structure)
 
 
+@cache
 def _choices(wanted: Any) -> list[Any]:
     """The members of a union, without None."""
     if get_origin(wanted) is Annotated:

@@ -95,7 +95,11 @@ def growth(folder):
         "side shots": (2000, lambda count: shaped(folder, "side_shots", count)),
     }
     for name, (count, make) in cases.items():
-        (small, _), (large, memory) = ours(make(count)), ours(make(10 * count), 1)
+        few, many = make(count).replace(folder / "few.gkf"), make(10 * count)
+        # A long run cannot dodge the machine's load, so the short ones around it are averaged.
+        runs = [ours(path, 1) for path in (few, few, few, many, few, few)][1:]
+        large, memory = runs.pop(2)
+        small = sum(seconds for seconds, _ in runs) / len(runs)
         print(
             f"{name}: {count} points {small:.2f} s; {10 * count} points {large:.2f} s, "
             f"{memory:.0f} MB; {large / small:.1f} times"

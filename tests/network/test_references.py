@@ -60,7 +60,7 @@ def test_agrees_with_gama(answer):
 
 
 def test_points_that_gama_loses(shared):
-    """Given starting heights, Gama 2.33 keeps them too, and prints these figures."""
+    """With --algorithm svd or gso, Gama 2.33 keeps them too, and prints these figures."""
     result = geounc("adjust", shared / "networks/elsewhere/fire-fixed-from-file.gkf", "--json").json
     heights = sorted(point["height"] for point in result["points"].values())
     assert result["dof"] == 9

@@ -12,11 +12,10 @@ from geounc.fieldwork.notes import Notes
 from geounc.fieldwork.occupations import Occupation
 from geounc.fieldwork.setups import ReducedSetup
 from geounc.fieldwork.sights import Sight
-from geounc.models.accuracy import Accuracy
+from geounc.models.accuracy import EXAMPLE_FIGURES, Accuracy
 from geounc.network.builder import TableBuilder
 from geounc.network.tables import Kind
 
-_EXAMPLES = {"direction": "1 mgon", "zenith": "1 mgon", "distance": "2 mm + 2 ppm"}
 _KILOMETRE = 1000.0
 _PLUMB = 1e-4  # radians from the vertical, within which a sight has no direction
 
@@ -224,6 +223,6 @@ def _stated(occupation: Occupation, key: str, line: int, length: float = 0.0) ->
     if sigma <= 0:
         raise InputError(
             f"{place(occupation.file, line)}: the job's instrument states no accuracy for this "
-            f'{key}. Add {key} = "{_EXAMPLES[key]}", or a model, under [instrument].'
+            f'{key}. Add {key} = "{EXAMPLE_FIGURES[key]}", or a model, under [instrument].'
         )
     return sigma

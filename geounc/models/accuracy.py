@@ -9,6 +9,8 @@ DistanceRule = Literal["linear", "quadrature"]
 
 EARTH_RADIUS = 6_378_000.0  # metres: the mean radius of curvature near 45° of latitude
 REFRACTION = 0.13  # the coefficient k where none is stated
+# For messages that ask for a missing figure.
+EXAMPLE_FIGURES = {"direction": "1 mgon", "zenith": "1 mgon", "distance": "2 mm + 2 ppm"}
 
 
 @dataclass(frozen=True, slots=True)

@@ -68,6 +68,7 @@ _KINDS: dict[Kind, tuple[Equation, Mask]] = {
 AXES: Mask = np.array([_KINDS[kind][1] for kind in Kind])
 ANGULAR = tuple(kind for kind in Kind if kind.is_angular)
 COORDINATES = (Kind.EAST, Kind.NORTH, Kind.HEIGHT)
+VECTOR = (Kind.VECTOR_EAST, Kind.VECTOR_NORTH, Kind.VECTOR_UP)
 LENGTHS = (Kind.DISTANCE, Kind.SLOPE)
 
 

@@ -12,7 +12,7 @@ from geounc.models.instrument import Instrument
 from geounc.models.stated import Figure, blame
 from geounc.models.weather import Weather
 from geounc.network.builder import TableBuilder
-from geounc.network.equations import COORDINATES, LENGTHS
+from geounc.network.equations import COORDINATES, LENGTHS, VECTOR
 from geounc.network.readings import Reading, Row, Units, correlated_groups, curvature, square_metres
 from geounc.network.setup import Setup
 from geounc.network.tables import (
@@ -27,7 +27,6 @@ from geounc.network.tables import (
 
 RoleName = Literal["new", "fixed", "datum"]
 _ROLES = {"new": Role.AUTO, "fixed": Role.FIXED, "datum": Role.DATUM}
-_VECTOR = (Kind.VECTOR_EAST, Kind.VECTOR_NORTH, Kind.VECTOR_UP)
 
 
 class Network:
@@ -198,7 +197,7 @@ class Network:
             readings, matrix = self._read_several(list(value), uncertainty, covariance)
             if len(readings) != 3 or any(each.sigma is None for each in readings):
                 raise InputError("it needs east, north and up, with an uncertainty or covariance.")
-        pairs = zip(_VECTOR, readings, strict=True)
+        pairs = zip(VECTOR, readings, strict=True)
         self._add_together([Row(k, str(station), str(target), each) for k, each in pairs], matrix)
 
     def setup(

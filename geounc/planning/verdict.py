@@ -67,9 +67,9 @@ def judge(tolerance: Tolerance, solution: Solution, sought: Iterable[str]) -> Ve
     """Any of the ``sought`` points that is not determined fails, whatever the tolerance."""
     if not tolerance.is_stated:
         return Verdict([], stated=False)
-    loose = undetermined(solution, sought) + ["the network's shape"] * bool(
-        solution.internal_defect
-    )
+    loose = undetermined(solution, sought)
+    if solution.internal_defect:
+        loose.append("the network's shape")
     checks = [
         *(Check("determined", name, math.inf, 0.0) for name in loose),
         *precision_checks(list_requirements(tolerance, solution), solution),

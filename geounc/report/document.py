@@ -32,6 +32,12 @@ class Table:
     omitted: int = 0  # rows that were not even formatted
 
 
+def cut_table(
+    headers: list[str], rows: list[list[str]], text_columns: int, limit: int | None
+) -> Table:
+    return Table(headers, rows[:limit], text_columns, omitted=len(rows) - len(rows[:limit]))
+
+
 @dataclass(frozen=True)
 class Bars:
     """A budget: each source's name, formatted contribution and share of the variance (0 to 1)."""

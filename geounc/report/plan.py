@@ -7,7 +7,7 @@ import numpy as np
 from geounc.network.equations import ANGULAR
 from geounc.planning.outcome import PlanOutcome
 from geounc.planning.verdict import judged_rows
-from geounc.report.document import Facts, Paragraph, Section, Table
+from geounc.report.document import Facts, Paragraph, Section, Table, cut_table
 from geounc.report.numbers import Style, fixed
 from geounc.report.plan_json import plan_json
 from geounc.report.plan_studies import study_sections
@@ -44,16 +44,14 @@ def plan_sections(outcome: PlanOutcome, limit: int | None = None) -> list[Sectio
     ]
 
 
-def _cut(headers: list[str], rows: list[list[str]], text_columns: int, limit: int | None) -> Table:
-    return Table(headers, rows[:limit], text_columns, omitted=len(rows) - len(rows[:limit]))
-
-
 def _omissions(outcome: PlanOutcome, limit: int | None) -> list[Section]:
     blocked = [[each.station, each.target, each.reason] for each in outcome.blocked]
     lost = [list(each) for each in outcome.undetermined.items()]
     tables = {
-        "Blocked sights, left out": _cut(["Station", "Target", "The sight"], blocked, 3, limit),
-        "Undetermined points": _cut(["Point", "Reason"], lost, 2, limit),
+        "Blocked sights, left out": cut_table(
+            ["Station", "Target", "The sight"], blocked, 3, limit
+        ),
+        "Undetermined points": cut_table(["Point", "Reason"], lost, 2, limit),
     }
     return [Section(title, [table]) for title, table in tables.items() if table.rows]
 
@@ -145,7 +143,9 @@ def _closures(outcome: PlanOutcome, style: Style, limit: int | None) -> list[Sec
     headers = ["Traverse", f"Length\n{style.length_unit}", f"Angular\n{style.small_angle_unit}"]
     headers += [f"{title}\n{style.small_unit}" for title in ("Along", "Across", "Height")]
     kept = [column for column in range(len(headers)) if any(row[column] for row in rows)]
-    table = _cut([headers[c] for c in kept], [[row[c] for c in kept] for row in rows], 1, limit)
+    table = cut_table(
+        [headers[c] for c in kept], [[row[c] for c in kept] for row in rows], 1, limit
+    )
     note = (
         "Limits to take into the field: three standard deviations. Along and across hold once "
         "the angular misclosure is shared out."
@@ -166,4 +166,4 @@ def _setups(outcome: PlanOutcome, limit: int | None) -> Section:
         ]
         for each in design.setups
     ]
-    return Section("Setups", [_cut(["Station", "Targets", "Sets", "Minutes"], rows, 2, limit)])
+    return Section("Setups", [cut_table(["Station", "Targets", "Sets", "Minutes"], rows, 2, limit)])

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from geounc.planning.design import Design
 from geounc.planning.outcome import PlanOutcome
-from geounc.report.document import Block, Facts, Paragraph, Section, Table
+from geounc.report.document import Block, Facts, Paragraph, Section, Table, cut_table
 from geounc.report.numbers import Style
 from geounc.report.plan_verdict import counted
 from geounc.report.review import percent
@@ -43,7 +43,7 @@ def _route(outcome: PlanOutcome, style: Style, limit: int | None) -> Section | N
     ]
     if outcome.optimisation and outcome.optimisation.changes:
         keep = [Paragraph("To keep it, add the new stations to the point list.", "note")]
-    table = Table(headers, rows[:limit], omitted=len(rows) - len(rows[:limit]))
+    table = cut_table(headers, rows, 1, limit)
     return Section("Proposed route", [table, *keep])
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import msgspec
 
 from geounc.errors import InputError
-from geounc.formats.job.instrument import InstrumentSection, to_instrument, to_weather
+from geounc.formats.job.instrument import InstrumentSection, to_instrument
 from geounc.formats.job.load import load_job
 from geounc.formats.job.schema import Job
 from geounc.models.accuracy import Accuracy
@@ -67,7 +67,7 @@ def budget(
         job, instrument = None, job
     loaded = None if job is None else load_job(Path(job))
     station = _choose_instrument(loaded, instrument)
-    weather = weather or _job_weather(loaded)
+    weather = weather or (loaded.stated_weather() if loaded else Weather())
     of_point = {
         "zenith": zenith,
         "azimuth": azimuth,
@@ -121,13 +121,6 @@ def _choose_instrument(job: Job | None, choice: Instrument | str | None) -> Inst
     with job.blame("instrument"):
         own = to_instrument(job.instrument)
     return own if choice is None else _from_catalogue(job.instrument or InstrumentSection(), choice)
-
-
-def _job_weather(job: Job | None) -> Weather:
-    if job is None:
-        return Weather()
-    with job.blame("weather"):
-        return to_weather(job.weather)
 
 
 def _from_catalogue(section: InstrumentSection, model: str) -> Instrument:

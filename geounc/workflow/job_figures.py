@@ -15,7 +15,7 @@ from geounc.formats.job.instrument import correction_ppm, to_accuracy
 from geounc.formats.job.lines import find_line
 from geounc.formats.job.schema import FileEntry, Job
 from geounc.units.text import Kind, parse_distance_accuracy, parse_si
-from geounc.workflow.job_inputs import job_accuracy, job_aliases, job_weather
+from geounc.workflow.job_inputs import job_accuracy, job_aliases
 
 _LARGEST_PRISM_CONSTANT = 0.5
 _BEARING = re.compile(r"\s*([NS])\s*(\d.*?)\s*([EW])\s*", re.IGNORECASE)
@@ -106,7 +106,7 @@ def job_source(job: Job, entry: FileEntry, book: FieldBook, warnings: list[str])
     accuracy = None if job.instrument is None else job_accuracy(job, None, warnings)
     if entry.instrument is not None:
         accuracy, named = named[entry.instrument], {}
-    job_weather(job)
+    job.stated_weather()
     air = to_accuracy(None, job.weather)
     aliases = job_aliases(job, entry)
     with job.blame("prism_constant"):

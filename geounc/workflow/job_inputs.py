@@ -7,15 +7,9 @@ from pathlib import Path
 from geounc.errors import InputError
 from geounc.fieldwork.book import FieldBook, ListedPoint
 from geounc.fieldwork.names import apply_aliases, resolve_aliases
-from geounc.formats.job.instrument import to_instrument, to_weather
+from geounc.formats.job.instrument import to_instrument
 from geounc.formats.job.schema import FileEntry, Job
 from geounc.models.accuracy import Accuracy, Centring
-from geounc.models.weather import Weather
-
-
-def job_weather(job: Job) -> Weather:
-    with job.blame("weather"):
-        return to_weather(job.weather)
 
 
 def job_accuracy(
@@ -32,7 +26,7 @@ def job_accuracy(
             f'{job.path}: the job has no [{key}]. Add it, with a model or direction = "1 mgon" '
             'and distance = "2 mm + 2 ppm".'
         )
-    weather = job_weather(job)
+    weather = job.stated_weather()
     with job.blame(key):
         instrument = to_instrument(section, centring=centring)
         accuracy = instrument.accuracy_in(weather)

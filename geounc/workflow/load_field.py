@@ -19,7 +19,6 @@ from geounc.workflow.job_cautions import warn_of_degrees, warn_of_lists, warn_of
 from geounc.workflow.job_figures import job_azimuths, job_grid, job_source
 from geounc.workflow.job_inputs import (
     job_aliases,
-    job_weather,
     named_roles,
     read_point_files,
     with_default_role,
@@ -55,7 +54,7 @@ def load_field(job: Job, entries: Sequence[FileEntry]) -> Survey:
         points,
         job_azimuths(job),
         job.dimension,
-        job_weather(job).refraction.value,
+        job.stated_weather().refraction.value,
         grid,
     )
     reduction = reduce_fieldwork(work, notes)

@@ -22,7 +22,6 @@ from geounc.workflow.job_figures import job_azimuths, job_grid
 from geounc.workflow.job_inputs import (
     job_accuracy,
     job_aliases,
-    job_weather,
     named_roles,
     read_point_files,
 )
@@ -91,7 +90,7 @@ def _options(job: Job, entries: Sequence[FileEntry], notes: Notes) -> StarnetOpt
         axis_order=job.option(first, "axis_order"),
         encoding=job.option(first, "encoding"),
         dimension=job.dimension,
-        refraction=job_weather(job).refraction.value if states_k else None,
+        refraction=job.stated_weather().refraction.value if states_k else None,
         aliases=job_aliases(job, first),
     )
 

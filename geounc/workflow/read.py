@@ -1,7 +1,7 @@
 """From a path to the readings that it holds."""
 
 import os
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
 
 from geounc.errors import InputError
@@ -55,9 +55,8 @@ def read_books(path: Path, options: ReadOptions) -> list[FieldBook]:
     from geounc.formats.job.load import load_job
 
     job = load_job(path)
-    stated = {key: value for key, value in asdict(options).items() if value is not None}
     books = [
-        reader(job.resolve(entry.file), replace(job.read_options(entry), **stated))
+        reader(job.resolve(entry.file), replace(job.read_options(entry), **options.stated))
         for reader, entries in (
             (read_point_list, job.point_files),
             (_read_observations, job.observation_files),

@@ -11,10 +11,9 @@ from geounc.formats.gama.grammar import DEFAULT_DEVIATIONS, SIGHTS
 from geounc.formats.gama.rows import count_rows, pack_row, unpack_rows
 from geounc.formats.gama.values import MILLIMETRE, Attributes, ContentError, point_name
 from geounc.network.builder import TableBuilder
+from geounc.network.equations import COORDINATES, VECTOR
 from geounc.network.tables import NONE, Floats, Kind, NetworkTables, Role
 
-_VECTOR_KINDS = (Kind.VECTOR_EAST, Kind.VECTOR_NORTH, Kind.VECTOR_UP)
-_COORDINATE_KINDS = (Kind.EAST, Kind.NORTH, Kind.HEIGHT)
 _SAME_POINT = "the observation leads from a point to the same point."
 
 
@@ -75,14 +74,14 @@ class GroupReader:
 
     def observed_point(self, attributes: Attributes, line: int) -> None:
         for axis, sign, value in self.point(attributes):
-            self._add(_COORDINATE_KINDS[axis], self._point(attributes, "id"), NONE, value, line)
+            self._add(COORDINATES[axis], self._point(attributes, "id"), NONE, value, line)
             self._await_covariance("point", sign * MILLIMETRE, line)
 
     def vector(self, attributes: Attributes, line: int) -> None:
         station, target = self._point(attributes, "from"), self._point(attributes, "to")
         for (axis, sign), key in zip(self.axes.components, ("dx", "dy", "dz"), strict=True):
             value = sign * values.number(attributes.get(key, ""), key)
-            self._add(_VECTOR_KINDS[axis], station, target, value, line)
+            self._add(VECTOR[axis], station, target, value, line)
             self._await_covariance("vec", sign * MILLIMETRE, line)
         if values.optional(attributes, "from_dh") or values.optional(attributes, "to_dh"):
             warning = "from_dh and to_dh on a vector have no effect: vectors run mark to mark."

@@ -12,10 +12,9 @@ from geounc.errors import InputError
 from geounc.fieldwork.book import ListedPoint
 from geounc.fieldwork.control import declare_points
 from geounc.fieldwork.names import resolve_aliases
-from geounc.formats.job.instrument import to_weather
 from geounc.formats.job.plan import PlanSection
 from geounc.formats.job.schema import Job
-from geounc.models.accuracy import EARTH_RADIUS, Accuracy
+from geounc.models.accuracy import EARTH_RADIUS, EXAMPLE_FIGURES, Accuracy
 from geounc.network.builder import TableBuilder
 from geounc.network.selection import listed
 from geounc.network.tables import Kind, Role
@@ -31,7 +30,6 @@ from geounc.planning.route import RouteRequest
 from geounc.units.text import parse_si
 
 _SAME_SPOT = 0.001  # metres
-_EXAMPLES = {"direction": "1 mgon", "zenith": "1 mgon", "distance": "2 mm + 2 ppm"}
 
 
 def planned_points(listed_points: Iterable[ListedPoint]) -> dict[str, PlannedPoint]:
@@ -89,8 +87,7 @@ class DesignReader:
     def design(self, accuracy: Accuracy, route: RouteRequest | None = None) -> Design:
         """The traverse of a ``route`` is not yet part of it."""
         job, plan, traverses = self.job, self.plan, self._traverses()
-        with job.blame("weather"):
-            refraction = to_weather(job.weather).refraction.value
+        refraction = job.stated_weather().refraction.value
         setups = self._setups(traverses)
         stated_sets = (plan.sets, plan.min_sets, *(each.sets for each in setups))
         max_sets = plan.max_sets or max(Effort.max_sets, *stated_sets)
@@ -236,5 +233,5 @@ def check_accuracy(accuracy: Accuracy, design: Design) -> None:
     needed = {"direction": angles, "zenith": angles and design.dimension == 3, "distance": lengths}
     for key in (key for key in needed if needed[key] and key in unstated):
         raise InputError(
-            f'no {key} accuracy is stated. Add {key} = "{_EXAMPLES[key]}", or a model.'
+            f'no {key} accuracy is stated. Add {key} = "{EXAMPLE_FIGURES[key]}", or a model.'
         )

@@ -10,10 +10,11 @@ from typing import Annotated, Any, Literal
 from msgspec import Meta, Struct, field
 
 from geounc.errors import InputError, place
-from geounc.formats.job.instrument import InstrumentSection, WeatherSection
+from geounc.formats.job.instrument import InstrumentSection, WeatherSection, to_weather
 from geounc.formats.job.lines import KeyPath, find_line
 from geounc.formats.job.plan import PlanSection, ToleranceSection
 from geounc.formats.options import ReadOptions
+from geounc.models.weather import Weather
 from geounc.network.tables import Presentation, Scaling, Settings
 
 LengthUnit = Literal["m", "ft", "us-ft"]
@@ -131,6 +132,10 @@ class Job(JobKeys, frozen=True, kw_only=True):
             return ReadOptions(**stated)
         except InputError as error:
             raise InputError(f"{self.path}: {error}") from None
+
+    def stated_weather(self) -> Weather:
+        with self.blame("weather"):
+            return to_weather(self.weather)
 
     def presentation(self, base: Presentation | None = None) -> Presentation:
         """How reports write numbers. ``base`` fills in what the job leaves out."""

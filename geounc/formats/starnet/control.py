@@ -8,12 +8,12 @@ from geounc.formats.starnet.fields import Quantity, Reading, names, read_fields,
 from geounc.formats.starnet.records import Record
 from geounc.formats.starnet.state import State
 from geounc.network.builder import TableBuilder
-from geounc.network.tables import Kind, Role
+from geounc.network.equations import COORDINATES
+from geounc.network.tables import Role
 
 CODES = ("C", "CH", "P", "PH", "E", "EH")
 Given = dict[int, Reading]
 
-_KINDS = (Kind.EAST, Kind.NORTH, Kind.HEIGHT)
 _SAME = 5e-5
 
 
@@ -58,7 +58,9 @@ def declare(builder: TableBuilder, state: State, record: Record) -> None:
         for axis, reading in readings.items():
             if binds(reading):
                 sigma = reading.sigma or 0.0
-                builder.observe(_KINDS[axis], name, None, reading.value, sigma, line=record.line)
+                builder.observe(
+                    COORDINATES[axis], name, None, reading.value, sigma, line=record.line
+                )
 
 
 def binds(reading: Reading) -> bool:

@@ -10,10 +10,10 @@ from geounc.formats.starnet.records import Record, blame, spell_out
 from geounc.formats.starnet.state import State
 from geounc.formats.values import number, quoted
 from geounc.network.builder import TableBuilder
+from geounc.network.equations import VECTOR
 from geounc.network.start.search import find_start
-from geounc.network.tables import Floats, Kind
+from geounc.network.tables import Floats
 
-_KINDS = (Kind.VECTOR_EAST, Kind.VECTOR_NORTH, Kind.VECTOR_UP)
 _ROUNDS = 3
 
 
@@ -123,7 +123,7 @@ class Vectors:
 def _observe(builder: TableBuilder, vector: _Vector, values: Floats) -> list[int]:
     return [
         builder.observe(kind, vector.station, vector.target, value, np.nan, line=vector.record.line)
-        for kind, value in zip(_KINDS, values.tolist(), strict=True)
+        for kind, value in zip(VECTOR, values.tolist(), strict=True)
     ]
 
 
